@@ -16,25 +16,25 @@ struct event {
 
 // A "slot" is a position on a pool's clock face. Pool 0 is the global pool.
 enum event_type {
-    EVENT_BOOT = 1,        // version, physical frames, slots of pool 0, pages of swap
-    EVENT_WATERMARKS = 2,  // min, low, high; sent again when they change
-    EVENT_FORK = 3,        // parent pid
-    EVENT_COMMAND = 4,     // 20 bytes of argv, each word ending in NUL; kind 1 continues kind 0
-    EVENT_EXIT = 5,        // wait status
-    EVENT_FAULT = 6,       // when it ends: address, eip, error code, latency in ns, free frames
-    EVENT_ENTER = 7,       // a page joins a pool: address, frame, pool, slot; kind is slot_state
-    EVENT_LEAVE = 8,       // and leaves it: address, frame, pool, slot, free frames
-    EVENT_HANDS = 9,       // a victim was chosen: pool, its slot, selecting hand, clearing hand
-    EVENT_DAEMON = 10,     // free frames, frames being written, pages to scan in this round
-    EVENT_DISK = 11,       // when it ends: 0 root or 1 swap, block, pages, duration in ns, failed
-    EVENT_SAMPLE = 12,     // free frames, then user, kernel and idle µs since the last sample
-    EVENT_PROCESS = 13,    // with each sample: resident pages, working set, CPU ms so far
-    EVENT_SLOTS = 14,      // pool, first slot, then three slots, each pid << 16 | slot_state
-    EVENT_SUSPEND = 15,    // by load control: its working set, the sum of all, frames available
-    EVENT_RESUME = 16,     // likewise
-    EVENT_OOM_KILL = 17,   // resident pages, swapped pages
-    EVENT_POOL = 18,       // a pool is made: pool, slots; with 0 slots, it is gone
-    EVENT_END = 19,        // the last record of a complete recording
+    EVENT_BOOT = 1,       // version, physical frames, slots of pool 0, pages of swap
+    EVENT_WATERMARKS = 2, // min, low, high; sent again when they change
+    EVENT_FORK = 3,       // parent pid
+    EVENT_COMMAND = 4,    // 20 bytes of argv, each word ending in NUL; kind 1 continues kind 0
+    EVENT_EXIT = 5,       // wait status
+    EVENT_FAULT = 6,      // when it ends: address, eip, error code, latency in ns, free frames
+    EVENT_ENTER = 7,      // a page joins a pool: address, frame, pool, slot; kind is slot_state
+    EVENT_LEAVE = 8,      // and leaves it: address, frame, pool, slot, free frames
+    EVENT_HANDS = 9,      // a victim was chosen: pool, its slot, selecting hand, clearing hand
+    EVENT_DAEMON = 10,    // free frames, frames being written, pages to scan in this round
+    EVENT_DISK = 11,      // when it ends: 0 root or 1 swap, block, pages, duration in ns, failed
+    EVENT_SAMPLE = 12,    // free frames, then user, kernel and idle µs since the last sample
+    EVENT_PROCESS = 13,   // with each sample: resident pages, working set, CPU ms so far
+    EVENT_SLOTS = 14,     // pool, first slot, then three slots, each pid << 16 | slot_state
+    EVENT_SUSPEND = 15,   // by load control: its working set, the sum of all, frames available
+    EVENT_RESUME = 16,    // likewise
+    EVENT_OOM_KILL = 17,  // resident pages, swapped pages
+    EVENT_POOL = 18,      // a pool is made: pool, slots; with 0 slots, it is gone
+    EVENT_END = 19,       // the last record of a complete recording
 };
 
 // Kinds of EVENT_FAULT, and what the fault handler returns.
