@@ -1,0 +1,83 @@
+// Processes. A kernel thread is a process with no address space.
+//
+// process_create -> runnable <-> sleeping -> process_exit -> zombie -> reaped by its parent's wait
+#pragma once
+
+#include "kernel/lib/list.h"
+#include "kernel/proc/signal.h"
+
+#define PROCESS_LIMIT     128 // at once, zombies and kernel threads included
+#define KERNEL_STACK_SIZE (2 * PAGE_SIZE)
+#define TLS_SEGMENTS      3
+
+enum process_state {
+    PROCESS_NEW,
+    PROCESS_RUNNABLE, // or running
+    PROCESS_SLEEPING, // a signal wakes it
+    PROCESS_WAITING,  // for a disk or for memory; a signal does not
+    PROCESS_STOPPED,  // by SIGSTOP or Ctrl-Z
+    PROCESS_ZOMBIE,
+};
+
+struct usage {
+    uint64_t user_ns, kernel_ns;
+    uint32_t minor_faults, major_faults;
+    uint32_t peak_resident; // pages
+    uint32_t voluntary_switches, forced_switches;
+};
+
+struct process {
+    uint8_t fpu[512] __attribute__((aligned(16))); // in fxsave's layout
+
+    struct list all; // in `processes`, oldest first
+    int pid, group, session;
+    struct process *parent;
+    char name[16];
+    uint64_t started; // clock_now()
+
+    // The scheduler's.
+    enum process_state state;
+    struct list queue; // among the runnable or the sleeping
+    const void *channel;
+    uint64_t deadline;
+    void *stack;
+    uint32_t saved_esp;
+    void (*entry)(void);
+
+    // Null in a kernel thread, and in a zombie.
+    struct space *space;
+    struct files *files;
+    struct signal_state *signals;
+
+    struct trap_frame *trap; // the user's registers, at the top of `stack`
+    uint64_t tls[TLS_SEGMENTS];
+    uint32_t stack_limit;
+    uint64_t alarm_at, alarm_interval;
+    bool borrows_space;   // a vfork child, whose parent waits until it execs or exits
+    bool may_use_reserve; // holds the file system's lock: its allocations must not wait for ever
+    int wait_status;      // for the parent to collect, if a zombie or `status_changed`
+    bool status_changed;
+    struct usage usage, children_usage;
+};
+
+extern struct list processes;
+extern struct process *init_process; // adopts orphans
+
+#define process_for_each(item) list_for_each (item, &processes, struct process, all)
+
+struct process *process_find(int pid);
+// Will run `entry` once passed to sched_wake(). Returns -EAGAIN at the limit, or -ENOMEM.
+int process_create(const char *name, void (*entry)(void), struct process **created);
+void process_destroy(struct process *process);
+struct process *process_start_thread(const char *name, void (*entry)(void));
+// Has it been sent SIGKILL? Long waits then give up.
+bool process_is_dying(const struct process *process);
+
+_Noreturn void process_exit(int wait_status);
+// Gives up the address space, letting a parent that waits in vfork go on.
+void process_release_space(void);
+// Tells the parent that the process stopped, continued or died.
+void process_notify_parent(struct process *process, int wait_status);
+// wait4 with kernel pointers.
+int process_wait(int pid, int options, int *wait_status, struct usage *usage);
+int usage_copy_to_user(void *user_rusage, const struct usage *usage);
