@@ -1,0 +1,3 @@
+"""The `sweephand` command."""
+
+VERSION = "1.0.0"

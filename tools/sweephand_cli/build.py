@@ -1,0 +1,77 @@
+"""Brings make's targets up to date, safely from many threads and processes at once.
+
+Asking make takes a tenth of a second even when there is nothing to do. So each successful build
+leaves a stamp that describes the sources and the products, and make runs only if they differ.
+"""
+
+import fcntl
+import os
+import subprocess
+import sys
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from sweephand_cli import host, paths
+from sweephand_cli.errors import ToolError
+
+SOURCES = ("Makefile", "linker.ld", "mk", "boot", "kernel", "mm", "drivers", "user", "tools/sim",
+           "tests/programs", "tests/unit")
+
+
+def describe(path: str) -> Iterator[str]:
+    """A line for each file at or under the path, which changes when the file does."""
+    try:
+        if os.path.isdir(path):
+            for name in sorted(os.listdir(path)):
+                yield from describe(f"{path}/{name}")
+        else:
+            status = os.stat(path)
+            yield f"{path} {status.st_mtime_ns} {status.st_size}\n"
+    except FileNotFoundError:
+        pass
+
+
+def snapshot(places: list[Path]) -> bytes:
+    return os.fsencode("".join(line for place in places for line in describe(str(place))))
+
+
+def products(target: str) -> list[Path]:
+    goals = {"kernel": [paths.KERNEL, paths.ISO], "programs": [paths.PROGRAMS]}
+    return goals.get(target, [paths.BUILD / target])
+
+
+def run_make(targets: tuple[str, ...]) -> None:
+    goals = [name if name in ("kernel", "programs") else f"{paths.BUILD_SETTING}/{name}"
+             for name in targets]
+    if "kernel" in targets:
+        host.require(f"{host.CROSS}gcc")
+        host.require("nasm")
+    if "sim" in targets:
+        host.require("cc")
+    # A make above us must not hand down its job server or its goals' variables.
+    environment = {key: value for key, value in os.environ.items()
+                   if key not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL")}
+    done = subprocess.run(
+        [host.require("make"), f"-j{os.cpu_count() or 1}", f"BUILD={paths.BUILD_SETTING}", *goals],
+        cwd=paths.ROOT, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE, text=True, errors="replace")
+    if done.returncode != 0:
+        sys.stderr.write(done.stderr)
+        raise ToolError("the build failed; mend the error above")
+
+
+def ensure(*targets: str) -> None:
+    """A target is "kernel", "programs", or a path within the build directory, such as "sim"."""
+    if paths.INSTALLED:
+        return
+    made = [path for target in targets for path in products(target)]
+    stamp = paths.BUILD / "stamps" / f"{zlib.crc32(repr(targets).encode()):08x}"
+    sources = snapshot([paths.ROOT / name for name in SOURCES])
+    if stamp.exists() and stamp.read_bytes() == sources + snapshot(made):
+        return
+    stamp.parent.mkdir(parents=True, exist_ok=True)
+    with open(paths.BUILD / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        run_make(targets)
+        stamp.write_bytes(sources + snapshot(made))
