@@ -1,0 +1,70 @@
+"""Draws the pools' slots as a grid: the clock face, unrolled in reading order.
+
+A cell is three characters: a hand, if one points here; the owner's letter, a capital if the
+accessed bit is set; and a star if the page is dirty. When the slots outnumber the cells, a cell
+stands for a run of them and shows what is true of most.
+"""
+
+from collections import Counter
+from string import ascii_lowercase
+
+from rich.text import Text
+
+from ..events import Slot
+from ..model import Model, Pool
+
+CELL_WIDTH = 3
+COLOURS = ("cyan", "green", "magenta", "yellow", "blue", "red")
+SELECT_HAND = (">", "bold reverse red")
+CLEAR_HAND = ("/", "bold reverse yellow")
+MOST_SAMPLES = 32  # slots looked at for one cell, so that a huge pool draws as fast as a small one
+
+
+def owner_letter(pid: int) -> str:
+    """`f` is kept for file pages that no process maps."""
+    letters = ascii_lowercase.replace("f", "")
+    return letters[(pid - 1) % len(letters)] if pid else "f"
+
+
+def owner_colour(pid: int) -> str:
+    return COLOURS[(pid - 1) % len(COLOURS)] if pid else "default"
+
+
+def legend() -> Text:
+    return Text.assemble(("A", "bold"), " accessed  a not  * dirty  f file cache  . free   hands: ",
+                         CLEAR_HAND, " clears  ", SELECT_HAND, " evicts")
+
+
+def grid(model: Model, width: int, most_rows: int) -> tuple[list[Text], str]:
+    """Returns the rows, and a phrase that gives their scale. Each pool starts a new row."""
+    columns = width // CELL_WIDTH
+    pools = [pool for pool in model.pools.values() if any(pool.states)][:most_rows]
+    pools = pools or list(model.pools.values())[:1]
+    if not pools:
+        return [Text("booting")], "no frames yet"
+    rows_each = most_rows // len(pools)
+    run = max(-(-pool.size // (columns * rows_each)) for pool in pools)
+    rows = []
+    for pool in pools:
+        cells = [cell(pool, start, min(start + run, pool.size))
+                 for start in range(0, pool.size, run)]
+        rows += [Text().join(cells[at:at + columns]) for at in range(0, len(cells), columns)]
+    return rows, "a cell is a frame" if run == 1 else f"a cell is {run} frames"
+
+
+def cell(pool: Pool, start: int, end: int) -> Text:
+    hand = (SELECT_HAND if start <= pool.select_hand < end
+            else CLEAR_HAND if start <= pool.clear_hand < end else " ")
+    looked_at = range(start, end, -(-(end - start) // MOST_SAMPLES))
+    occupied = [slot for slot in looked_at if pool.states[slot] & Slot.OCCUPIED]
+    if 2 * len(occupied) < len(looked_at):
+        return Text.assemble(hand, (". ", "dim"))
+
+    def mostly(bit: int) -> bool:
+        return 2 * sum(1 for slot in occupied if pool.states[slot] & bit) >= len(occupied)
+
+    [(pid, _)] = Counter(pool.owners[slot] for slot in occupied).most_common(1)
+    letter, style = owner_letter(pid), owner_colour(pid)
+    if mostly(Slot.ACCESSED):
+        letter, style = letter.upper(), f"bold {style}"
+    return Text.assemble(hand, (letter + ("*" if mostly(Slot.DIRTY) else " "), style))

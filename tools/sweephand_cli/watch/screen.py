@@ -1,0 +1,81 @@
+"""Keeps the live view on the terminal while the program runs.
+
+Events and output arrive on the caller's thread, and rich redraws on its own. The program's output
+loses no byte to the view: a pipe or a file gets it at once, and a terminal when the view closes.
+"""
+
+import os
+import shutil
+import sys
+import tempfile
+import threading
+import time
+from collections import deque
+from collections.abc import Mapping, Sequence
+
+from rich.console import Console, RenderableType
+from rich.live import Live
+
+from ..events import MAJOR_FAULTS, unpack
+from ..model import Model
+from . import panels
+
+REDRAWS_A_SECOND = 10
+RATE_INTERVAL = 0.5  # seconds for each bar of the fault rate's history
+TAIL_BYTES = 8192
+
+
+class Screen:
+    def __init__(self, command: Sequence[str], settings: Mapping[str, str]) -> None:
+        policy = settings.get("policy", "")
+        self.title = f"{policy}: {' '.join(command)}"
+        self.model = Model(policy)
+        self.lock = threading.Lock()  # guards the model and the tail
+        self.tail = b""
+        self.held_output = tempfile.TemporaryFile()
+        self.rates: deque[tuple[float, float]] = deque([(0, 0)], maxlen=500)  # all, major
+        self.counted = (time.monotonic(), 0, 0)
+        self.console = Console(stderr=True, markup=False, emoji=False, highlight=False)
+        self.live = Live(console=self.console, screen=True, get_renderable=self._draw,
+                         refresh_per_second=REDRAWS_A_SECOND,
+                         redirect_stdout=False, redirect_stderr=False)
+
+    def start(self) -> None:
+        self.live.start(refresh=True)
+
+    def stop(self) -> None:
+        self.live.stop()
+        with self.held_output:
+            self.held_output.seek(0)
+            shutil.copyfileobj(self.held_output, sys.stderr.buffer)
+        sys.stderr.flush()
+
+    def events(self, records: bytes) -> None:
+        with self.lock:
+            for record in unpack(records):
+                self.model.apply(record)
+
+    def output(self, descriptor: int, data: bytes) -> None:
+        with self.lock:
+            self.tail = (self.tail + data)[-TAIL_BYTES:]
+        if os.isatty(descriptor):
+            self.held_output.write(data)
+            return
+        while data:
+            data = data[os.write(descriptor, data):]
+
+    def _update_rates(self) -> None:
+        """Rates are by the wall clock, as the viewer sees them."""
+        then, total_then, major_then = self.counted
+        now = time.monotonic()
+        if now - then >= RATE_INTERVAL:
+            total = self.model.faults.total()
+            major = sum(self.model.faults[kind] for kind in MAJOR_FAULTS)
+            self.rates.append(((total - total_then) / (now - then),
+                               (major - major_then) / (now - then)))
+            self.counted = (now, total, major)
+
+    def _draw(self) -> RenderableType:
+        with self.lock:
+            self._update_rates()
+            return panels.view(self.model, self.title, list(self.rates), self.tail, self.console)
