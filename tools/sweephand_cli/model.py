@@ -62,6 +62,7 @@ class Model:
         self.faults: Counter[int] = Counter()  # by kind
         self.departures: Counter[int] = Counter()  # likewise
         self.last_fault: Record | None = None
+        self.records = 0
         self.complete = False
         self.unknown = 0  # records of a type that a later release added
         self.damaged = 0  # records that name a slot that cannot exist
@@ -70,6 +71,7 @@ class Model:
 
     def apply(self, record: Record) -> bool:
         """Returns whether the record's type is known."""
+        self.records += 1
         handler = self._handlers.get(record[1])
         if handler is None:
             self.unknown += 1
@@ -78,6 +80,19 @@ class Model:
             self.time_ns = record[0]
         handler(record)
         return True
+
+    def warnings(self) -> list[str]:
+        """What a reader should know about a recording that has been applied to its end."""
+        found = []
+        if not self.complete:
+            found.append(f"the recording is cut short: it ends after {self.records:,} events, "
+                         f"at {self.time_ns / 1e9:.3f} s")
+        if self.unknown:
+            found.append(f"skipped {self.unknown:,} events of types unknown to this release")
+        if self.damaged:
+            found.append(f"the recording is damaged: {self.damaged:,} events name frames "
+                         "that do not exist")
+        return found
 
     def process(self, pid: int) -> Process:
         return self.processes.get(pid) or self.processes.setdefault(pid, Process())

@@ -1,0 +1,72 @@
+"""Runs the model over a recording and logs what it did, so that the page need only play it back.
+
+There are two tables. `steps` has a row for each event; `changes` has a row for each change that
+the model made to a pool. The picture at step i is every change before first_change[i + 1].
+web/recording.js and web/pools.js read them.
+"""
+
+from array import array
+from collections.abc import Sequence
+from enum import IntEnum
+
+from ..events import Event, Record
+from ..model import Model, Pool
+
+NOT_STEPS = frozenset((Event.SLOTS, Event.COMMAND))
+
+
+class Change(IntEnum):
+    RESIZE = 0  # a: slots
+    SLOT = 1    # a: slot, b: pid << 16 | state, c: address
+    HANDS = 2   # a: selecting hand, b: clearing hand
+    SWEEP = 3   # a: first slot, b: end
+
+
+class Table:
+    """Rows of 32-bit numbers, read out by column, which compresses far better."""
+
+    def __init__(self, *names: str) -> None:
+        self.names = names
+        self.cells = array("I")
+
+    def add(self, row: Sequence[int]) -> None:
+        self.cells.extend(row)
+
+    def __len__(self) -> int:
+        return len(self.cells) // len(self.names)
+
+    def column(self, name: str) -> "array[int]":
+        return self.cells[self.names.index(name)::len(self.names)]
+
+
+class Timeline(Model):
+    def __init__(self, policy: str) -> None:
+        super().__init__(policy)
+        self.times_us = array("d")
+        self.steps = Table("type", "kind", "pid", "a", "b", "c", "d", "first_change", "free")
+        self.changes = Table("change", "pool", "a", "b", "c")
+
+    def add(self, record: Record) -> None:
+        if record[1] in NOT_STEPS:
+            self.apply(record)
+            return
+        first_change = len(self.changes)
+        if self.apply(record):
+            self.times_us.append(self.time_ns // 1000)
+            self.steps.add(record[1:8] + (first_change, self.free))
+
+    def resize_pool(self, number: int, size: int) -> None:
+        super().resize_pool(number, size)
+        self.changes.add((Change.RESIZE, number, size, 0, 0))
+
+    def set_slot(self, pool: Pool, slot: int, state: int, pid: int, address: int) -> None:
+        super().set_slot(pool, slot, state, pid, address)
+        self.changes.add((Change.SLOT, pool.number, slot, pid << 16 | state, address))
+
+    def move_hands(self, pool: Pool, select_hand: int, clear_hand: int) -> None:
+        super().move_hands(pool, select_hand, clear_hand)
+        self.changes.add((Change.HANDS, pool.number, select_hand, clear_hand, 0))
+
+    def sweep(self, pool: Pool, start: int, end: int) -> None:
+        super().sweep(pool, start, end)
+        self.changes.add((Change.SWEEP, pool.number, start, end, 0))

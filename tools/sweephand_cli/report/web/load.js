@@ -1,0 +1,79 @@
+// The three charts in which thrashing shows: the fault rate, the working sets and CPU use.
+
+class RateChart extends Chart {
+  constructor(recording, player) {
+    super("rate", recording, player);
+    showLegend("rate-legend", [[COLOUR.red, "major: waited for a read of its own"], ["#8fb4e8", "minor"]]);
+  }
+
+  plot() {
+    const { recording, span } = this;
+    const faults = recording.within(recording.faults, span);
+    const bins = Math.ceil(clamp(faults.length / 8, 20, this.width / 5));
+    const binUs = (span.end - span.start) / bins;
+    const major = new Float64Array(bins), minor = new Float64Array(bins);
+    for (const i of faults) {
+      const bin = clamp(Math.floor((recording.times[i] - span.start) / binUs), 0, bins - 1);
+      (isMajor(recording.steps.kind[i]) ? major : minor)[bin] += 1e6 / binUs;
+    }
+    this.drawValueAxis(Math.max(...major.map((rate, bin) => rate + minor[bin])));
+    major.forEach((rate, bin) => this.drawStack(span.start + bin * binUs, span.start + (bin + 1) * binUs,
+      [[COLOUR.red, rate], ["#8fb4e8", minor[bin]]]));
+  }
+}
+
+// Both of the others draw a bar for each sample, reaching back to the sample before it.
+class SampleChart extends Chart {
+  *bars() {
+    const { samples, times, start } = this.recording;
+    for (const i of this.recording.within(samples, this.span, 1)) {
+      yield [i, times[this.recording.latest(samples, i - 1)] ?? start, times[i]];
+    }
+  }
+}
+
+class WorkingSetChart extends SampleChart {
+  constructor(recording, player) {
+    super("sets", recording, player);
+    const { type, pid, b } = recording.steps;
+    this.sets = new Map(); // for each sample, the [pid, working set] pairs that came with it
+    const peaks = new Map();
+    for (const i of recording.select((step) => type[step] === Event.PROCESS)) {
+      const sample = recording.latest(recording.samples, i);
+      if (!this.sets.has(sample)) this.sets.set(sample, []);
+      this.sets.get(sample).push([pid[i], b[i]]);
+      peaks.set(pid[i], Math.max(peaks.get(pid[i]) ?? 0, b[i]));
+    }
+    const largest = [...peaks].sort((p, q) => q[1] - p[1]).slice(0, 8).sort((p, q) => p[0] - q[0]);
+    showLegend("sets-legend", largest.map(([n]) => [ownerColour(n), recording.processName(n)]));
+  }
+
+  plot() {
+    const bars = [...this.bars()].map(([i, start, end]) => [start, end, this.sets.get(i) ?? []]);
+    const sum = (sets) => sets.reduce((total, [, pages]) => total + pages, 0);
+    const { frames } = this.recording;
+    this.drawValueAxis(1.1 * bars.reduce((most, bar) => Math.max(most, sum(bar[2])), frames));
+    for (const [start, end, sets] of bars) {
+      this.drawStack(start, end, sets.map(([pid, pages]) => [ownerColour(pid), pages]));
+    }
+    this.drawLevel(frames, "memory", COLOUR.ink);
+  }
+}
+
+class CpuChart extends SampleChart {
+  constructor(recording, player) {
+    super("cpu", recording, player);
+    showLegend("cpu-legend", [[COLOUR.green, "user: useful work"], ["#f2b866", "kernel"],
+      [COLOUR.rule, "idle: waiting for the disk or for input"]]);
+  }
+
+  plot() {
+    const { b: user, c: kernel, d: idle } = this.recording.steps;
+    this.drawValueAxis(100);
+    for (const [i, start, end] of this.bars()) {
+      const share = 100 / (user[i] + kernel[i] + idle[i] || 1);
+      this.drawStack(start, end, [[COLOUR.green, user[i] * share], ["#f2b866", kernel[i] * share],
+        [COLOUR.rule, idle[i] * share]]);
+    }
+  }
+}

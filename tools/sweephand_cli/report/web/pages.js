@@ -1,0 +1,110 @@
+// Page number against time. An address space is mostly holes, so the vertical axis leaves them
+// out: it is a stack of bands, each a run of one process's pages that faulted.
+
+const HOLE_PAGES = 256; // a longer gap starts a new band
+const MOST_PROCESSES_LISTED = 500;
+
+class PagesChart extends Chart {
+  constructor(recording, player) {
+    super("pages", recording, player);
+    const { pid, kind } = recording.steps;
+    const pids = new Set(), kinds = new Set();
+    for (const i of recording.faults) {
+      pids.add(pid[i]);
+      kinds.add(kind[i]);
+    }
+    this.choice = byId("process");
+    this.choice.append(new Option("all processes", ""), ...[...pids].slice(0, MOST_PROCESSES_LISTED)
+      .map((n) => new Option(`${n}: ${recording.data.processes[n]?.command.slice(0, 80) ?? "?"}`, n)));
+    this.choice.onchange = () => {
+      this.layOut();
+      this.draw(this.span);
+    };
+    this.manyProcesses = pids.size > 1;
+    showLegend("pages-legend", [
+      ...[...kinds].sort((a, b) => a - b).map((k) => [faultColour(k), recording.faultName(k)]),
+      [COLOUR.grey, "evicted"]]);
+    this.layOut();
+  }
+
+  // Orders pages by process, then by address.
+  keyOf(step) {
+    const { pid, a } = this.recording.steps;
+    return pid[step] * 2 ** 21 + (a[step] >>> 12);
+  }
+
+  layOut() {
+    const { faults, steps } = this.recording;
+    const only = Number(this.choice.value), keys = new Set();
+    for (const i of faults) if (!only || steps.pid[i] === only) keys.add(this.keyOf(i));
+    this.bands = [];
+    for (const key of Float64Array.from(keys).sort()) {
+      const band = this.bands.at(-1);
+      if (band && key - band.last <= HOLE_PAGES) band.last = key;
+      else this.bands.push({ first: key, last: key });
+    }
+    const pages = this.bands.reduce((sum, band) => sum + band.last - band.first + 1, 0);
+    const padding = Math.max(pages * 0.12 / Math.max(this.bands.length, 6), 0.5);
+    this.rows = 0;
+    for (const band of this.bands) {
+      band.floor = this.rows;
+      band.base = this.rows + padding;
+      this.rows = band.ceiling = band.base + band.last - band.first + padding;
+    }
+    this.firstKeys = this.bands.map((band) => band.first);
+  }
+
+  plot() {
+    const { recording, span } = this;
+    this.most = this.rows || 1;
+    this.drawBands();
+    const faults = recording.within(recording.faults, span);
+    const bitmap = new Bitmap(this.width * 2, this.height * 2);
+    const size = faults.length < 500 ? 8 : faults.length < 5000 ? 5 : faults.length < 60000 ? 3 : 2;
+    const grey = pixelOf(COLOUR.grey);
+    const colours = Uint32Array.from({ length: 256 }, (_, kind) => pixelOf(faultColour(kind)));
+    for (const i of recording.within(recording.evictions, span)) this.dot(bitmap, i, size, grey);
+    for (const i of faults) this.dot(bitmap, i, size, colours[recording.steps.kind[i]]);
+    bitmap.drawOn(this.context, this.left, this.top, this.width, this.height);
+  }
+
+  dot({ width, height, pixels }, step, size, colour) {
+    const key = this.keyOf(step);
+    const band = this.bands[countUpTo(this.firstKeys, key) - 1];
+    if (!band || key > band.last) return;
+    const x = Math.round((this.x(this.recording.times[step]) - this.left) * 2 - size / 2);
+    const y = Math.round((this.y(band.base + key - band.first) - this.top) * 2 - size / 2);
+    for (let row = Math.max(y, 0); row < Math.min(y + size, height); row++) {
+      for (let column = Math.max(x, 0); column < Math.min(x + size, width); column++) {
+        pixels[row * width + column] = colour;
+      }
+    }
+  }
+
+  // The tallest bands get their labels first, and a label that would overlap another is left out.
+  drawBands() {
+    const taken = [];
+    const addressLabel = (band, key) => {
+      const y = this.y(band.base + key - band.first);
+      if (taken.some((other) => Math.abs(other - y) < 12)) return;
+      taken.push(y);
+      this.label(formatAddress(key % 2 ** 21 * PAGE_SIZE), this.left - 6, y, "right");
+    };
+    this.bands.forEach((band, index) => {
+      if (index % 2) this.fill("#f4f6f9", this.left, this.right, this.y(band.ceiling), this.y(band.floor));
+    });
+    const tallest = [...this.bands].sort((a, b) => b.last - b.first - (a.last - a.first));
+    for (const band of tallest.slice(0, 100)) {
+      const top = this.y(band.ceiling), bottom = this.y(band.floor);
+      const labels = Math.floor((bottom - top) / 50);
+      addressLabel(band, band.first);
+      for (let n = 1; n < labels; n++) {
+        addressLabel(band, band.first + Math.round((band.last - band.first) * n / labels));
+      }
+      if (this.manyProcesses && bottom - top > 12) {
+        const pid = Math.floor(band.first / 2 ** 21);
+        this.label(`pid ${pid}`, this.right + 5, (top + bottom) / 2, "left", ownerColour(pid));
+      }
+    }
+  }
+}
