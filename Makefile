@@ -98,7 +98,7 @@ $(BUILD)/sim: $(SIM_OBJECTS) $(BUILD)/sources.list
 #     // Sources: kernel/lib/heap.c mm/policy/*.c
 #     // Libraries: -lz
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c tests/unit/*_test.c))
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 declared = $(shell sed -n 's|^// $(1): ||p' $(2).c)
 unit_objects = $(patsubst %.c,$(BUILD)/unit-obj/%.o,$(1).c $(wildcard $(call declared,Sources,$(1))))
 
@@ -106,7 +106,7 @@ $(BUILD)/unit-obj/%.o: %.c Makefile
 	$(call step,CC)
 	$(Q)$(CC) $(COMMON_CFLAGS) -O1 -fno-strict-aliasing $(SANITIZE) -c $< -o $@
 
-$(sort $(UNIT_TESTS)): $(BUILD)/%: $$(call unit_objects,$$*)
+$(UNIT_TESTS): $(BUILD)/%: $$(call unit_objects,$$*)
 	$(call step,LD)
 	$(Q)$(CC) $(SANITIZE) $^ -lcmocka $(call declared,Libraries,$*) -o $@
 

@@ -35,6 +35,10 @@ def download(package: str, scratch: Path) -> Path:
     return next(scratch.glob("*.deb"))
 
 
+def is_cached(package: str) -> bool:
+    return (PACKAGES / package).exists()
+
+
 def unpacked(package: str) -> Path:
     """The directory that holds the package's files. Only the first call needs the network."""
     target = PACKAGES / package

@@ -14,5 +14,6 @@ KERNEL = BUILD / "sweephand.elf"
 ISO = BUILD / "sweephand.iso"
 SIM = BUILD / "sim"
 PROGRAMS = BUILD / "user"
+USER_LIBRARY = BUILD / "user-obj/libuser.a"
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "sweephand"

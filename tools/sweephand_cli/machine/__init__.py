@@ -1,0 +1,46 @@
+"""Boots a machine and runs one program on it. Any number of threads may do so at once.
+
+    result = capture(Machine("loop", ["--size", "32M"], mem=8 * MIB, timeout=60))
+    result.status, result.stdout, result.stats["major_faults"]
+
+`run` is the same without the buffering: it tells Listeners of everything as it happens.
+"""
+
+from collections.abc import Sequence
+
+from sweephand_cli import build
+from sweephand_cli.machine import disks, programs, qemu, transfer
+from sweephand_cli.machine.config import Machine
+from sweephand_cli.machine.result import Collector, Listener, Result
+from sweephand_cli.machine.session import Session
+from sweephand_cli.machine.streams import Streams
+from sweephand_cli.machine.workspace import Workspace
+
+__all__ = ["Listener", "Machine", "Result", "Session", "Streams", "capture", "run"]
+
+
+def run(machine: Machine, listeners: Sequence[Listener] = (),
+        streams: Streams | None = None) -> Result:
+    """Raises ToolError only if the machine cannot be started; a panic is a Result."""
+    machine.check()
+    transfer.check_destinations(machine.get)
+    build.ensure("kernel", "programs")
+    with Workspace() as workspace:
+        program = programs.resolve(machine, workspace.directory)
+        root = disks.make_root(machine, program, workspace.directory)
+        swap = disks.make_swap(machine, workspace.directory)
+        streams = streams or Streams()
+        command = qemu.command(machine, program, streams.terminals, root, swap,
+                               workspace.directory)
+        result = Session(machine, program, workspace, streams, listeners).run(command)
+        if result.shut_down:
+            result.problems += transfer.get_all(machine.get, root, workspace.directory)
+        return result
+
+
+def capture(machine: Machine, stdin: bytes = b"", listeners: Sequence[Listener] = ()) -> Result:
+    """Also fills in the result's stdout, stderr, events and trace."""
+    collector = Collector()
+    result = run(machine, [collector, *listeners], Streams(stdin))
+    collector.fill(result)
+    return result

@@ -1,0 +1,98 @@
+"""Makes a run's root and swap disks, as sparse files, with the standard tools."""
+
+import os
+import shutil
+from pathlib import Path
+
+from sweephand_cli import debian, host, sizes
+from sweephand_cli.errors import ToolError
+from sweephand_cli.machine import programs, transfer
+from sweephand_cli.machine.config import WORK, Machine
+from sweephand_cli.sizes import MIB, PAGE
+
+FREE_SPACE = 256 * MIB
+BYTES_PER_INODE = 16384
+FEATURES = "none,filetype,sparse_super,large_file"
+
+
+def place(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copy(source, target)
+
+
+def stage(machine: Machine, program: programs.Program, tree: Path) -> None:
+    """Lays out the root disk's files in a directory."""
+    for directory in (programs.GUEST_BIN, programs.GUEST_OWN_BIN, "/dev", "/proc", "/tmp", WORK):
+        (tree / directory[1:]).mkdir(parents=True)
+    (tree / "usr/bin").symlink_to("../bin")
+    commands = tree / programs.GUEST_BIN[1:]
+    is_own = program.guest.startswith(programs.GUEST_OWN_BIN)
+
+    # A disk of a stated size is for filling up, so it gets no programs that it does not need.
+    for name, path in programs.bundled().items():
+        if machine.root_size is None or path == program.host:
+            place(path, commands / name)
+    if debian.is_cached("busybox-static"):
+        busybox = programs.busybox()
+        place(busybox, commands / "busybox")
+        for name in set(programs.applets(busybox)) - set(os.listdir(commands)):
+            os.symlink("busybox", f"{commands}/{name}")
+    if is_own and program.host:
+        shutil.copyfile(program.host, tree / program.guest[1:])
+        (tree / program.guest[1:]).chmod(0o755)
+    for source, guest in machine.add:
+        transfer.add(source, guest, tree)
+
+
+def measure(directory: str) -> tuple[int, int]:
+    """The bytes and the inodes that a tree needs."""
+    size, inodes = PAGE, 1
+    for entry in os.scandir(directory):
+        if entry.is_dir(follow_symlinks=False):
+            more = measure(entry.path)
+        else:
+            more = 0 if entry.is_symlink() else entry.stat().st_size + PAGE, 1
+        size, inodes = size + more[0], inodes + more[1]
+    return size, inodes
+
+
+def create(image: Path, size: int) -> None:
+    with open(image, "xb") as file:
+        file.truncate(size // PAGE * PAGE)
+
+
+def make_root(machine: Machine, program: programs.Program, directory: Path) -> Path:
+    image = (machine.root_image or directory / "root.img").absolute()
+    if image.exists():
+        if machine.add:
+            raise ToolError(f"{machine.root_image} exists and is used as it is; "
+                            "leave out --add, or name a new image")
+        return image
+    tree = directory / "root"
+    stage(machine, program, tree)
+    needed, inodes = measure(str(tree))
+    size = machine.root_size or needed + needed // 8 + FREE_SPACE
+    if needed > size:
+        raise ToolError(f"the files need {sizes.show(needed)}, more than the root disk has; "
+                        "raise --root-size")
+    create(image, size)
+    try:
+        host.call("mke2fs", "-q", "-t", "ext2", "-b", str(PAGE), "-I", "256", "-m", "0",
+                  "-N", str(inodes + size // BYTES_PER_INODE), "-O", FEATURES,
+                  "-E", "no_copy_xattrs", "-d", tree, image)
+    except ToolError as error:
+        image.unlink()
+        raise ToolError(f"{error}; is --root-size large enough, and $TMPDIR not full?") from None
+    return image
+
+
+def make_swap(machine: Machine, directory: Path) -> Path | None:
+    if not machine.swap:
+        return None
+    image = (machine.swap_image or directory / "swap.img").absolute()
+    if not image.exists():
+        create(image, machine.swap)
+        host.call("mkswap", "--pagesize", str(PAGE), image)
+    return image

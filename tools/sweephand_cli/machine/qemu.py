@@ -1,0 +1,88 @@
+"""The emulated PC: QEMU's command line, and the options that it hands to the kernel."""
+
+import json
+import os
+from pathlib import Path
+
+from sweephand_cli import host, paths
+from sweephand_cli.errors import ToolError
+from sweephand_cli.machine.config import WORK, Machine
+from sweephand_cli.machine.programs import GUEST_BIN, GUEST_OWN_BIN, Program
+
+REQUESTS_PER_SECOND = {"fast": 0, "ssd": 5000, "hdd": 125}
+
+
+def escape_path(path: Path) -> str:
+    return str(path).replace(",", ",,")
+
+
+def board(mem: int) -> list[str]:
+    """The PC without disks or consoles. The benchmark boots Linux on the same one."""
+    return [host.require("qemu-system-i386"), "-nodefaults", "-no-user-config", "-no-reboot",
+            "-machine", "pc,accel=tcg,smm=off,vmport=off", "-nic", "none",
+            "-m", f"{mem // 1024}K"]
+
+
+def disk(name: str, image: Path, channel: int, speed: str = "fast",
+         blkdebug: Path | None = None) -> list[str]:
+    """The master of an IDE channel. Writes reach the host's page cache and are never flushed."""
+    options = []
+    node: dict[str, object] = {"driver": "file", "filename": str(image),
+                               "cache": {"no-flush": True}}
+    if blkdebug:  # it is the format layer that announces the events
+        node = {"driver": "raw", "file": {"driver": "blkdebug", "image": node,
+                                          "config": str(blkdebug.absolute())}}
+    if limit := REQUESTS_PER_SECOND[speed]:
+        options = ["-object", f"throttle-group,id={name}-limit,x-iops-total={limit}"]
+        node = {"driver": "throttle", "throttle-group": f"{name}-limit", "file": node}
+    return options + [
+        "-blockdev", json.dumps({**node, "node-name": name}, ensure_ascii=False),
+        "-device", f"ide-hd,drive={name},bus=ide.{channel},unit=0,werror=report,rerror=report"]
+
+
+def loader(boot: str | None) -> list[str]:
+    if boot == "direct" or boot is None and not paths.ISO.exists():
+        return ["-kernel", str(paths.KERNEL)]
+    if not paths.ISO.exists():
+        raise ToolError("there is no GRUB CD; install the packages grub-pc-bin and xorriso, "
+                        "or use --boot direct")
+    return ["-drive", f"if=none,id=cd,format=raw,readonly=on,file={escape_path(paths.ISO)}",
+            "-device", "ide-cd,drive=cd,bus=ide.0,unit=1,bootindex=0"]
+
+
+def escape_word(word: str) -> str:
+    return "".join(chr(byte) if 32 < byte < 127 and byte != ord("%") else f"%{byte:02X}"
+                   for byte in os.fsencode(word)) or "%"
+
+
+def kernel_options(machine: Machine, program: Program, terminals: int) -> str:
+    keys: dict[str, object] = {
+        "cwd": WORK, "tty": terminals or None, "policy": machine.policy, "frames": machine.frames,
+        "swap": None if machine.swap else 0, "events": 1 if machine.events else None,
+        "trace": 1 if machine.trace else None}
+    words = [f"{key}={value}" for key, value in [*keys.items(), *machine.settings.items()]
+             if value is not None]
+    environment = {"PATH": f"{GUEST_BIN}:{GUEST_OWN_BIN}", "HOME": WORK}
+    if terminals:
+        environment["TERM"] = os.environ.get("TERM", "vt100")
+    environment.update(entry.split("=", 1) for entry in machine.env)
+    words += [f"env={name}={value}" for name, value in environment.items()]
+    return " ".join(map(escape_word, [*words, "--", program.guest, *machine.args]))
+
+
+def command(machine: Machine, program: Program, terminals: int, root: Path, swap: Path | None,
+            directory: Path) -> list[str]:
+    """The caller adds the character devices `log` and `link`."""
+    options = directory / "options"
+    options.write_text(kernel_options(machine, program, terminals))
+    return [
+        *board(machine.mem), *loader(machine.boot),
+        *disk("root", root, 0, machine.disk, machine.root_blkdebug),
+        *(disk("swap", swap, 1, machine.disk, machine.swap_blkdebug) if swap else []),
+        "-display", machine.display,
+        *(["-vga", "std"] if machine.display != "none" or machine.screen else []),
+        "-serial", "chardev:log",
+        "-device", "virtio-serial-pci,ioeventfd=off,max_ports=2",
+        "-device", "virtserialport,nr=1,chardev=link",
+        "-fw_cfg", f"name=opt/sweephand/options,file={escape_path(options)}",
+        *(["-S"] if machine.paused else []), *machine.qemu_args]
