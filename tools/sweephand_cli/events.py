@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 from enum import IntEnum
+from typing import cast
 
 RECORD = struct.Struct("<QBBH5I")
 NONE = 0xFFFFFFFF  # an argument that does not apply
@@ -93,4 +94,5 @@ def fault_name(kind: int) -> str:
 
 def unpack(data: bytes) -> Iterator[Record]:
     """The whole records in `data`; a partial one at the end is left out."""
-    return RECORD.iter_unpack(memoryview(data)[:len(data) - len(data) % RECORD.size])
+    whole = memoryview(data)[:len(data) - len(data) % RECORD.size]
+    return cast(Iterator[Record], RECORD.iter_unpack(whole))

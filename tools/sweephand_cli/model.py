@@ -17,8 +17,6 @@ from .events import ERROR_WRITE, NONE, PAGE_SIZE, RECORD, Daemon, Event, Fault, 
 MAX_SLOTS = 1 << 20  # of one pool: 4 GiB of frames. More means a damaged record.
 MAX_SLOTS_IN_ALL = 1 << 24
 WITHOUT_ACCESSED = bytes(state & ~Slot.ACCESSED for state in range(256))
-# Their only hand clears the bits that it passes. Other single hands may just be pointing.
-CLEARING_POLICIES = ("clock", "wsclock")
 
 
 class Pool:
@@ -49,7 +47,7 @@ class Process:
 
 class Model:
     def __init__(self, policy: str) -> None:
-        self.one_hand_clears = policy in CLEARING_POLICIES
+        self.policy = policy
         self.time_ns = 0
         self.pools: dict[int, Pool] = {}
         self.processes: dict[int, Process] = {}
@@ -184,15 +182,18 @@ class Model:
         pool = self._pool_with(number, victim)
         if pool is None:
             return
-        if clear_hand < pool.size:
+        # Other policies' hands jump about, or pass a bit without clearing it.
+        if self.policy == "twohand" and clear_hand < pool.size and pool.clear_hand != NONE:
             self._sweep_round(pool, pool.clear_hand, clear_hand)
-        elif self.one_hand_clears:
+        elif self.policy in ("clock", "wsclock"):
             self._sweep_round(pool, pool.select_hand, victim)
         self.move_hands(pool, select_hand if select_hand < pool.size else NONE,
                         clear_hand if clear_hand < pool.size else NONE)
 
     def _sweep_round(self, pool: Pool, start: int, end: int) -> None:
-        if start == NONE or start == end:
+        if start == NONE:  # the hand's first move
+            start = 0
+        if start == end:
             return
         if end < start:
             self.sweep(pool, start, pool.size)

@@ -54,7 +54,7 @@ def grid(model: Model, width: int, most_rows: int) -> tuple[list[Text], str]:
 
 def cell(pool: Pool, start: int, end: int) -> Text:
     hand = (SELECT_HAND if start <= pool.select_hand < end
-            else CLEAR_HAND if start <= pool.clear_hand < end else " ")
+            else CLEAR_HAND if start <= pool.clear_hand < end else (" ", ""))
     looked_at = range(start, end, -(-(end - start) // MOST_SAMPLES))
     occupied = [slot for slot in looked_at if pool.states[slot] & Slot.OCCUPIED]
     if 2 * len(occupied) < len(looked_at):

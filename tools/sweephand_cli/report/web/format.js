@@ -8,6 +8,7 @@ const PAGE_SIZE = 4096;
 const COLOUR = {
   ink: "#1d2733", faint: "#5d6b7a", rule: "#e3e8ee", blue: "#1f5fbf", red: "#d1342f",
   orange: "#e08600", green: "#1b9467", purple: "#8a4fc7", grey: "#c2cad4", daemon: "#fde7bd",
+  kernel: "#f2b866", minor: "#8fb4e8",
 };
 const FAULT_COLOURS = {
   [Fault.ZERO_FILL]: COLOUR.green, [Fault.FILE_READ]: COLOUR.purple, [Fault.SWAP_READ]: COLOUR.red,

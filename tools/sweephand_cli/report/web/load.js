@@ -3,7 +3,7 @@
 class RateChart extends Chart {
   constructor(recording, player) {
     super("rate", recording, player);
-    showLegend("rate-legend", [[COLOUR.red, "major: waited for a read of its own"], ["#8fb4e8", "minor"]]);
+    showLegend("rate-legend", [[COLOUR.red, "major: waited for a read of its own"], [COLOUR.minor, "minor"]]);
   }
 
   plot() {
@@ -18,7 +18,7 @@ class RateChart extends Chart {
     }
     this.drawValueAxis(Math.max(...major.map((rate, bin) => rate + minor[bin])));
     major.forEach((rate, bin) => this.drawStack(span.start + bin * binUs, span.start + (bin + 1) * binUs,
-      [[COLOUR.red, rate], ["#8fb4e8", minor[bin]]]));
+      [[COLOUR.red, rate], [COLOUR.minor, minor[bin]]]));
   }
 }
 
@@ -63,7 +63,7 @@ class WorkingSetChart extends SampleChart {
 class CpuChart extends SampleChart {
   constructor(recording, player) {
     super("cpu", recording, player);
-    showLegend("cpu-legend", [[COLOUR.green, "user: useful work"], ["#f2b866", "kernel"],
+    showLegend("cpu-legend", [[COLOUR.green, "user: useful work"], [COLOUR.kernel, "kernel"],
       [COLOUR.rule, "idle: waiting for the disk or for input"]]);
   }
 
@@ -72,7 +72,7 @@ class CpuChart extends SampleChart {
     this.drawValueAxis(100);
     for (const [i, start, end] of this.bars()) {
       const share = 100 / (user[i] + kernel[i] + idle[i] || 1);
-      this.drawStack(start, end, [[COLOUR.green, user[i] * share], ["#f2b866", kernel[i] * share],
+      this.drawStack(start, end, [[COLOUR.green, user[i] * share], [COLOUR.kernel, kernel[i] * share],
         [COLOUR.rule, idle[i] * share]]);
     }
   }

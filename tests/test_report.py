@@ -1,0 +1,141 @@
+"""The HTML report, in Chromium."""
+
+import json
+import os
+import shutil
+
+import pytest
+import recordings
+from harness import tool
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+FLAGS = ("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+         "--disable-component-update --disable-sync --disable-dev-shm-usage "
+         "--window-size=1400,1000").split()
+PATIENCE = 120
+
+
+@pytest.fixture(scope="module")
+def browser():
+    options = webdriver.ChromeOptions()
+    for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
+        options.add_argument(flag)
+    assert shutil.which("chromedriver"), "install the packages chromium and chromium-driver"
+    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    yield driver
+    driver.quit()
+
+
+class Page:
+    def __init__(self, browser, recording):
+        self.browser = browser
+        self.file = recording.with_suffix(".html")
+        tool("report", recording, "-o", self.file)
+        browser.get(self.file.as_uri())
+        self.wait(lambda: self.script("document.body.dataset.state"))
+        assert self.script("document.body.dataset.state") == "ready", self["warnings"].text
+
+    def __getitem__(self, name):
+        return self.browser.find_element("id", name)
+
+    def script(self, expression):
+        return self.browser.execute_script(f"return {expression}")
+
+    def wait(self, condition):
+        WebDriverWait(self.browser, PATIENCE, 0.05).until(lambda _: condition())
+
+    def sentence(self):
+        return self.script("document.querySelector('#story li:last-child').textContent")
+
+    def totals(self):
+        return dict(self.script("[...byId('totals').children].map((total) => "
+                                "[...total.children].map((part) => part.textContent))"))
+
+    def has_colour(self, canvas, name):
+        return self.script(f"""((canvas) => new Uint32Array(canvas.getContext('2d')
+            .getImageData(0, 0, canvas.width, canvas.height).data.buffer)
+            .includes(pixelOf({name})))(document.querySelector('{canvas}'))""")
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    def open_page(data):
+        (tmp_path / "run.events").write_bytes(data)
+        return Page(browser, tmp_path / "run.events")
+    yield open_page
+    assert [line for line in browser.get_log("browser") if line["level"] == "SEVERE"] == []
+
+
+def test_step_scrub_play_and_zoom(show):
+    page = show(recordings.tiny())
+    page["scrub"].send_keys(Keys.HOME)
+    Select(page["stride"]).select_by_value("fault")
+    page["step"].click()
+    assert page.sentence().startswith("tiny (1) faulted writing 0x08050004: first touch")
+    assert page.script("[...player.face.pool.states]") == [7, 0, 0]
+    ActionChains(page.browser).send_keys(Keys.RIGHT, Keys.RIGHT, Keys.LEFT).perform()
+    assert "reading 0x08051000" in page.sentence()
+    assert page.script("[...player.face.pool.states]") == [7, 3, 0]
+
+    page["play"].click()
+    page.wait(lambda: page["play"].text == "Play")
+    assert "read back from swap (110 µs)" in page.sentence()
+    assert page.script("[player.face.pool.selectHand, ...player.face.pool.states]") == [0, 3, 1, 3]
+
+    assert page["latency"].text.splitlines() == ["zero fill 4 20 µs 40 µs 100 µs",
+                                                 "swap read 1 110 µs 110 µs 110 µs"]
+    ActionChains(page.browser).drag_and_drop_by_offset(page["pages"], 380, 0).perform()
+    assert page["latency"].text.splitlines()[0] == "zero fill 1 40 µs 40 µs 40 µs"
+    page["unzoom"].click()
+    assert page["latency"].text.startswith("zero fill 4 ")
+
+
+def test_names_and_arguments_stay_text(show):
+    words = ["<img src=x onerror=alert(1)>", "</script><b id=made>", "<!--", "$data\u2028&amp;"]
+    page = show(recordings.tiny(words))
+    assert all(word in page.script("byId('command').textContent") for word in words)
+    assert words[0] in page.script("byId('story').textContent")
+    assert words[1] in page.script("byId('process').textContent")
+    assert page.script("document.querySelectorAll('img, b').length") == 0
+
+
+@pytest.mark.parametrize("missing", [45, len(recordings.tiny()) - 20])
+def test_a_recording_cut_short_says_so(show, missing):
+    page = show(recordings.tiny()[:-missing])
+    assert "cut short" in page["warnings"].text
+    page["step"].click()
+
+
+def test_a_million_events(show):
+    page = show(recordings.long_loop(252_000))
+    assert "1,003,908 events" in page["settings"].text
+    assert page.totals()["page faults"] == "252,000"
+    assert page.file.stat().st_size < 20 << 20
+    assert page.script("document.querySelectorAll('*').length") < 400
+    page["scrub"].send_keys(Keys.END)
+    Select(page["stride"]).select_by_value("fault")
+    page["back"].click()
+    assert f"{recordings.A + 251_999 % 4096 * 4096:#010x}" in page.sentence()
+
+
+def test_a_real_run_agrees_with_its_counters_and_fills_every_chart(show, tmp_path):
+    tool("run", "--frames", 512, "--timeout", 100, "--events", tmp_path / "real", "--stats",
+         tmp_path / "stats", "--", "uniform", "--size", "4M", "--touches", 8000)
+    stats = json.loads((tmp_path / "stats").read_text())
+    page = show((tmp_path / "real").read_bytes())
+    totals = {name: value.replace(",", "") for name, value in page.totals().items()}
+    assert page["warnings"].text == ""
+    assert int(totals["page faults"]) == stats["minor_faults"] + stats["major_faults"]
+    assert int(totals["major faults"]) == stats["major_faults"] > 0
+    assert int(totals["evicted after a write"]) + int(totals["evicted clean"]) == stats["evictions"]
+    assert int(totals["daemon wake-ups"]) == stats["daemon_wakeups"]
+    for canvas, colour in [
+            ("#face", "COLOUR.purple"), ("#pages canvas", "COLOUR.red"),
+            ("#free canvas", "COLOUR.blue"), ("#sawtooth canvas", "COLOUR.daemon"),
+            ("#rate canvas", "COLOUR.red"), ("#sets canvas", "ownerColour(1)"),
+            ("#cpu canvas", "COLOUR.kernel"), ("#latency canvas", "COLOUR.green")]:
+        assert page.has_colour(canvas, colour), canvas
+    assert page.script("performance.getEntriesByType('resource').length") == 0
