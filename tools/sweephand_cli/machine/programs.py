@@ -92,7 +92,9 @@ def from_host(path: Path, flags: Sequence[str], directory: Path) -> Program:
 
 def resolve(machine: Machine, directory: Path) -> Program:
     """As in a shell, a bare name is a command first, and ./name is always the file."""
-    name = "sh" if machine.program == "/bin/sh" else machine.program
+    name = machine.program
+    if name in ("sh", "/bin/sh", "busybox"):
+        return Program(f"{GUEST_BIN}/{os.path.basename(name)}", busybox())
     if name == "lua":
         build.ensure("user/lua")
     ours = bundled()
@@ -104,7 +106,7 @@ def resolve(machine: Machine, directory: Path) -> Program:
         return Program(name, None)
     if "/" in name or name.endswith(".c"):
         raise ToolError(f"there is no file {name}; check the path")
-    if name == "busybox" or name in applets(busybox()):
+    if name in applets(busybox()):
         return Program(f"{GUEST_BIN}/{name}", busybox())
     raise ToolError(f"'{name}' is neither a file nor a bundled program; those are "
                     f"{', '.join(sorted({*ours, 'lua'}))}, busybox and its applets")

@@ -65,7 +65,7 @@ def kernel_options(machine: Machine, program: Program, terminals: int) -> str:
     environment = {"PATH": f"{GUEST_BIN}:{GUEST_OWN_BIN}", "HOME": WORK}
     if terminals:
         environment["TERM"] = os.environ.get("TERM", "vt100")
-    environment.update(entry.split("=", 1) for entry in machine.env)
+    environment.update(entry.partition("=")[::2] for entry in machine.env)
     words += [f"env={name}={value}" for name, value in environment.items()]
     return " ".join(map(escape_word, [*words, "--", program.guest, *machine.args]))
 

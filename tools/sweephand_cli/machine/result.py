@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 class Result:
     status: int = EXIT_FAILURE  # the program's, 128 + signal, 124 or 125
     shut_down: bool = False  # the kernel said goodbye, so the disks are whole
+    stopped: bool = False  # by the host: a time-out, a signal or the quit key
     timed_out: bool = False
     seconds: float = 0.0  # from power-on
     stats: dict[str, int] = field(default_factory=dict)

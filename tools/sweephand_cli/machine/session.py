@@ -92,9 +92,10 @@ class Session:
             self.step()
         self.streams.write_some()
         if self.stopping:
-            self.result.status = self.stop_status
+            self.result.status, self.result.stopped = self.stop_status, True
         if self.stopping and self.stop_status == EXIT_TIMEOUT:
             self.result.timed_out = True
+            self.result.problems.insert(0, f"timed out after {self.machine.timeout:g} s")
         return self.result
 
     def step(self) -> None:
@@ -203,8 +204,6 @@ class Session:
         if any(line.startswith("panic: ") for line in result.log):
             result.status = self.stop_status = EXIT_FAILURE
             result.shut_down = False
-        if self.stopping and self.stop_status == EXIT_TIMEOUT:
-            result.problems.append(f"timed out after {self.machine.timeout:g} s")
         if result.shut_down:
             return
         self.workspace.check(self.qemu)

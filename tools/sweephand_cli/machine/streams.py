@@ -13,6 +13,7 @@ from collections import deque
 from sweephand_cli.errors import ToolError
 
 BACKLOG_LIMIT = 64 * 1024
+PATIENCE = 0.5  # seconds
 
 
 class Streams:
@@ -71,6 +72,15 @@ class Streams:
                 self.queue[0] = (number, data[count:])
             else:
                 self.queue.popleft()
+
+    def finish(self, patient: bool) -> None:
+        """Empties the queue. Unless `patient`, it drops what a stalled reader will not take."""
+        while self.queue:
+            number = self.queue[0][0]
+            if select.select([], [self.outputs[number]], [], None if patient else PATIENCE)[1]:
+                self.write_some()
+            else:
+                self.abandon(number)
 
     def abandon(self, number: int) -> None:
         del self.outputs[number]

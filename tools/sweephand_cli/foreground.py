@@ -1,0 +1,113 @@
+"""Runs a machine as if its program were a local process: what `run` and `shell` share."""
+
+import argparse
+import json
+import threading
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TextIO
+
+from sweephand_cli import machine, observe, sizes, summary, terminal
+from sweephand_cli.errors import EXIT_FAILURE, ToolError
+from sweephand_cli.machine import Listener, Machine, Result, Session, Streams, transfer
+from sweephand_cli.machine.session import QUIT_KEY_NAME
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    observe.add_arguments(parser)
+    parser.add_argument("--stats", metavar="FILE", type=Path,
+                        help="write the counters at exit as one JSON object")
+    parser.add_argument("--log", metavar="FILE", type=Path,
+                        help="write the kernel's log and the summary here, not to standard error")
+    volume = parser.add_mutually_exclusive_group()
+    volume.add_argument("-q", "--quiet", action="store_true",
+                        help="add nothing to standard error unless the run itself fails")
+    volume.add_argument("-v", "--verbose", action="store_true",
+                        help="also show what the kernel says as it boots")
+
+
+class Narrator(Listener):
+    """Decides where the lines of the kernel and of the tool go. Failures always reach stderr."""
+
+    def __init__(self, args: argparse.Namespace, streams: Streams, observer: observe.Observer,
+                 log_file: TextIO | None) -> None:
+        self.streams = streams
+        self.observer = observer
+        self.log_file = log_file
+        self.silent: bool = args.quiet or bool(log_file) and not args.verbose
+        self.verbose: bool = args.verbose
+        self.refused = self.panicked = False
+        self.newline = "\r\n" if streams.terminals & 0b101 == 0b101 else "\n"  # raw mode
+
+    def started(self, session: Session) -> None:
+        if self.streams.terminals & 1:
+            self.say(f"sweephand: {QUIT_KEY_NAME} quits")
+        if self.observer.pace and session.machine.timeout:
+            alarm = threading.Timer(session.machine.timeout, self.observer.hurry)
+            alarm.daemon = True
+            alarm.start()
+
+    def say(self, line: str, urgent: bool = False, chatter: bool = False) -> None:
+        if self.log_file:
+            print(line, file=self.log_file, flush=True)
+        if urgent or not self.silent and (self.verbose or not chatter):
+            data = (line + self.newline).encode(errors="replace")
+            if self.observer.watching:
+                self.observer.output(2, data)
+            else:
+                self.streams.put(2, data)
+
+    def log(self, line: str) -> None:
+        self.panicked |= line.startswith("panic: ")
+        if line.startswith("error: "):
+            self.refused = True
+            self.say(f"sweephand: {line.removeprefix('error: ')}", urgent=True)
+        else:
+            self.say(f"kernel: {line}", urgent=self.panicked, chatter=line.startswith("boot: "))
+
+    def stdout(self, data: bytes) -> None:
+        if self.observer.watching:
+            self.observer.output(1, data)
+
+    def stderr(self, data: bytes) -> None:
+        if self.observer.watching:
+            self.observer.output(2, data)
+
+    def events(self, data: bytes) -> None:
+        self.observer.events(data)
+
+    def conclude(self, config: Machine, result: Result) -> None:
+        """By now the terminal is restored and the live view is closed."""
+        self.newline, self.observer.watching = "\n", False
+        if result.stats and not self.refused and not self.panicked:
+            for line in summary.lines(config, result):
+                self.say(line)
+        for problem in result.problems:
+            self.say(f"sweephand: {problem}", urgent=not (result.timed_out and result.shut_down))
+        self.streams.finish(patient=not result.stopped)
+
+
+def describe(config: Machine) -> dict[str, object]:
+    return {"policy": config.policy or "twohand", "mem": sizes.show(config.mem),
+            "swap": sizes.show(config.swap), "frames": config.frames, "disk": config.disk,
+            **config.settings}
+
+
+def run(config: Machine, args: argparse.Namespace) -> int:
+    for option, path in (("--stats", args.stats), ("--log", args.log), ("--screen", config.screen)):
+        if path:
+            transfer.check_writable(path, option)
+            if path.is_dir():
+                raise ToolError(f"{option}: {path} is a directory; name a file")
+    config.events = observe.wanted(args)
+    streams = Streams(0, 1, 2, 0 if args.watch else terminal.terminal_mask())
+    observer = observe.Observer(args, [config.program, *config.args], describe(config))
+    with ExitStack() as stack:
+        log_file = stack.enter_context(open(args.log, "w", errors="replace")) if args.log else None
+        narrator = Narrator(args, streams, observer, log_file)
+        with observer, terminal.Terminal(streams.terminals, observer.hurry) as console:
+            result = machine.run(config, [console, narrator], Streams(0) if args.watch else streams)
+        if args.stats and result.stats:
+            args.stats.write_text(json.dumps(result.stats, indent=2) + "\n")
+        narrator.conclude(config, result)
+    return result.status or (EXIT_FAILURE if result.problems else 0)

@@ -1,0 +1,65 @@
+"""The closing summary of a run: the counters, in sentences."""
+
+import signal
+
+from sweephand_cli import sizes
+from sweephand_cli.errors import EXIT_SIGNAL_BASE
+from sweephand_cli.machine import Machine, Result
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def ending(result: Result) -> str:
+    if result.timed_out:
+        return "timed out"
+    if 0 < (number := result.status - EXIT_SIGNAL_BASE) < 32:
+        return f"ended with status {result.status} ({signal.Signals(number).name})"
+    return f"exited with status {result.status}"
+
+
+def traffic(pages_in: int, reads: int, pages_out: int, writes: int) -> str:
+    return (f"{count(pages_in, 'page')} in ({count(reads, 'request')}), "
+            f"{pages_out:,} out ({count(writes, 'request')})")
+
+
+def daemon(stats: dict[str, int]) -> str:
+    if not stats["daemon_wakeups"] + stats["direct_reclaimed"]:
+        return "never woke"
+    return (f"woke {count(stats['daemon_wakeups'], 'time')} and freed "
+            f"{count(stats['daemon_reclaimed'], 'frame')}; "
+            f"faults freed {stats['direct_reclaimed']:,} more")
+
+
+def lines(machine: Machine, result: Result) -> list[str]:
+    """Rows that would say only "nothing happened" are left out, apart from swap and the daemon."""
+    n = result.stats
+    cpu = max(n["user_us"] + n["kernel_us"] + n["idle_us"], 1)
+    swap = f"{sizes.show(n['slots_peak'] * sizes.PAGE)} of swap at most" if machine.swap else \
+        "no swap"
+    rows = [
+        ("memory", True, f"{sizes.show(machine.mem)} of RAM, {count(n['frames_total'], 'frame')} "
+         f"for pages, {swap}"),
+        ("faults", True, f"{n['major_faults']:,} major, {n['minor_faults']:,} minor "
+         f"({n['zero_fill_faults']:,} zero-fill, {n['cow_faults']:,} copy-on-write)"),
+        ("traps", n["reference_traps"], f"{n['reference_traps']:,} on resident pages"),
+        ("swap", True, traffic(n["swap_ins"], n["swap_reads"], n["swap_outs"], n["swap_writes"])),
+        ("files", True, traffic(n["file_ins"], n["disk_reads"] - n["swap_reads"],
+                                n["file_outs"], n["disk_writes"] - n["swap_writes"])),
+        ("prefetch", n["prefetched"], f"{count(n['prefetched'], 'page')}: "
+         f"{n['prefetch_used']:,} used, {n['prefetch_wasted']:,} wasted"),
+        ("evicted", n["evictions"], f"{count(n['evictions'], 'page')}, {n['clean_drops']:,} "
+         f"without a write; {count(n['pages_scanned'], 'accessed bit')} read"),
+        ("daemon", True, daemon(n)),
+        ("load", n["suspensions"], f"{count(n['suspensions'], 'suspension')} to stop thrashing"),
+        ("killed", n["oom_kills"], f"{n['oom_kills']:,} for want of memory"),
+        ("errors", n["disk_errors"], f"{count(n['disk_errors'], 'page')} failed on a disk"),
+        ("leaked", n["frames_leaked"] + n["objects_leaked"] + n["slots_used"],
+         f"{count(n['frames_leaked'], 'frame')}, {count(n['slots_used'], 'swap slot')}, "
+         f"{count(n['objects_leaked'], 'kernel object')}"),
+        ("CPU", True, f"{n['user_us'] / cpu:.0%} user, {n['kernel_us'] / cpu:.0%} kernel, "
+         f"{n['idle_us'] / cpu:.0%} idle"),
+    ]
+    title = f"sweephand: {machine.program} {ending(result)} after {n['elapsed_us'] / 1e6:.2f} s"
+    return [title] + [f"  {name:<9}{text}" for name, wanted, text in rows if wanted]
