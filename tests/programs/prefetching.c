@@ -1,0 +1,130 @@
+// Prefetch, from swap and from files, shown by the faults that it saves.
+#include "tests/programs/pages.h"
+
+#define RUN 512 // pages
+
+enum order {
+    UP,
+    DOWN,
+    SHUFFLED
+};
+
+// Returns RUN pages that are all on a disk.
+static page *stored_pages(bool in_file)
+{
+    page *pages =
+        in_file ? pages_map(RUN, MAP_SHARED, file_new_unnamed(RUN, FIRST)) : pages_new(RUN, FIRST);
+    CHECK_PAGES(pages, RUN, FIRST);
+    pages_evict(pages, RUN);
+    return pages;
+}
+
+static void visit(page *pages, enum order order)
+{
+    uint32_t sequence[RUN];
+    uint64_t random_state = 1;
+    for (uint32_t i = 0; i < RUN; i++) {
+        uint32_t other = order == SHUFFLED ? random_below(&random_state, i + 1) : i;
+        sequence[i] = i;
+        sequence[i] = sequence[other];
+        sequence[other] = order == DOWN ? RUN - 1 - i : i;
+    }
+    for (uint32_t i = 0; i < RUN; i++)
+        CHECK_PAGES(pages + sequence[i], 1, FIRST + sequence[i]);
+}
+
+struct cost {
+    long long major_faults, requests, prefetched, used;
+};
+
+static struct cost cost_of(bool in_file, int advice, enum order order)
+{
+    page *pages = stored_pages(in_file);
+    pages_advise(pages, RUN, advice);
+    struct cost before = {counter("major_faults"), counter("disk_reads"), counter("prefetched"),
+                          counter("prefetch_used")};
+    visit(pages, order);
+    struct cost cost = {
+        counter("major_faults") - before.major_faults, counter("disk_reads") - before.requests,
+        counter("prefetched") - before.prefetched, counter("prefetch_used") - before.used};
+    pages_unmap(pages, RUN);
+    return cost;
+}
+
+GUEST_CASE(a_sequential_reader_is_served_ahead_in_either_direction)
+{
+    for (int in_file = 0; in_file <= 1; in_file++) {
+        for (enum order order = UP; order <= DOWN; order++) {
+            struct cost cost = cost_of(in_file, MADV_NORMAL, order);
+            CHECK_THAT(cost.major_faults, <, RUN / 10);
+            CHECK_THAT(cost.requests, <, RUN / 8); // so the window has grown
+            CHECK_THAT(cost.used, >, RUN * 9 / 10);
+        }
+    }
+}
+
+GUEST_CASE(with_readahead_off_every_page_is_a_fault)
+{
+    long long readahead = tunable_set("readahead", 0);
+    for (int in_file = 0; in_file <= 1; in_file++) {
+        struct cost cost = cost_of(in_file, MADV_NORMAL, UP);
+        CHECK_THAT(cost.major_faults, >=, RUN);
+        CHECK_THAT(cost.prefetched, ==, 0);
+    }
+    tunable_set("readahead", readahead);
+}
+
+GUEST_CASE(random_access_turns_it_off)
+{
+    for (int in_file = 0; in_file <= 1; in_file++)
+        CHECK_THAT(cost_of(in_file, MADV_NORMAL, SHUFFLED).prefetched, <, RUN / 20);
+}
+
+GUEST_CASE(madv_random_turns_it_off)
+{
+    for (int in_file = 0; in_file <= 1; in_file++)
+        CHECK_THAT(cost_of(in_file, MADV_RANDOM, UP).major_faults, >=, RUN);
+}
+
+GUEST_CASE(madv_sequential_starts_at_the_first_fault)
+{
+    for (int in_file = 0; in_file <= 1; in_file++) {
+        page *plain = stored_pages(in_file), *advised = stored_pages(in_file);
+        pages_advise(advised, RUN, MADV_SEQUENTIAL);
+        CHECK_THAT(COUNT("prefetched", page_touch(plain + 100)), <, 16);
+        CHECK_THAT(COUNT("prefetched", page_touch(advised + 100)), >=, 16);
+    }
+}
+
+GUEST_CASE(madv_willneed_reads_in_the_background)
+{
+    for (int in_file = 0; in_file <= 1; in_file++) {
+        page *pages = stored_pages(in_file);
+        CHECK_THAT(COUNT("prefetched", pages_advise(pages, 100, MADV_WILLNEED)), >=, 100);
+        WAIT_UNTIL(pages_resident(pages, 100) == 100);
+        CHECK_THAT(COUNT("major_faults", CHECK_PAGES(pages, 100, FIRST)), ==, 0);
+    }
+}
+
+GUEST_CASE(pages_that_leave_untouched_count_as_wasted)
+{
+    page *pages = stored_pages(false);
+    memory_squeeze();
+    pages_advise(pages, 64, MADV_RANDOM);
+    pages_advise(pages, 64, MADV_WILLNEED);
+    CHECK_THAT(COUNT("prefetch_used", CHECK_PAGES(pages, 24, FIRST)), ==, 24);
+    long long wasted = COUNT("prefetch_wasted", memory_squeeze());
+    CHECK(wasted >= 40 && wasted < 64);
+}
+
+GUEST_CASE(read_is_served_ahead_too)
+{
+    int file = file_new_unnamed(RUN, FIRST);
+    page *pages = pages_map(RUN, MAP_SHARED, file);
+    CHECK_PAGES(pages, RUN, FIRST);
+    pages_evict(pages, RUN);
+    long long requests = COUNT("disk_reads", CHECK_FILE(file, 0, RUN, FIRST));
+    CHECK(requests > 0 && requests < RUN / 8);
+}
+
+RUN_CASES

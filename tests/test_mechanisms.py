@@ -1,0 +1,46 @@
+"""Each mechanism that makes paging fast, shown by counters with its tunable on and off."""
+
+import re
+
+from cases import run_cases
+
+from sweephand_cli import events
+from sweephand_cli.events import Event
+
+BATCH = "a_batch_that_needs_twice_the_memory"
+
+
+def test_buffering_and_clustering():
+    run_cases("buffering", check=0, swap="24M")
+
+
+def test_prefetch():
+    run_cases("prefetching", check=0, mem="8M")
+
+
+def test_a_hog_hurts_a_small_process_under_global_replacement_only():
+    def share_lost(scope):
+        result = run_cases("competing", "a_hog_and_a_small_process", settings={"scope": scope})
+        lost, touched = re.search(rb"lost (\d+) of (\d+)", result.stdout).groups()
+        return int(lost) / int(touched)
+
+    assert share_lost("global") > 0.9
+    assert share_lost("local") == 0
+
+
+def test_load_control_saves_faults_and_starves_nobody():
+    def batch(load_control):
+        settings = {"load_control": load_control, "disk_delay_ms": 1, "turn_ms": 300}
+        return run_cases("competing", BATCH, check=0, settings=settings, events=True)
+
+    without, controlled = batch(0), batch(1)
+    assert without.stats["suspensions"] == 0
+    assert controlled.stats["major_faults"] < without.stats["major_faults"] / 2
+
+    suspended = set()
+    for _, event, _, pid, *_ in events.unpack(controlled.events):
+        if event == Event.SUSPEND:
+            suspended.add(pid)
+        elif event == Event.RESUME:
+            suspended.remove(pid)
+    assert controlled.stats["suspensions"] >= 2 and not suspended

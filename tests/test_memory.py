@@ -1,0 +1,35 @@
+"""What programs may expect of memory, processes and signals, in 4 MiB of RAM."""
+
+import re
+
+import pytest
+from cases import logged, run_cases
+from harness import program, run
+
+
+@pytest.mark.parametrize("name", ["stack", "protection", "regions", "forking", "executing",
+                                  "signals", "parallel"])
+def test_cases(name):
+    run_cases(name)
+
+
+def test_mapped_files(tmp_path):
+    left = tmp_path / "left-dirty"
+    run_cases("mapped_files", get=[("left-dirty", left)])
+    assert left.read_bytes() == b"written through a mapping".ljust(4096, b"\0")
+
+
+@pytest.mark.parametrize("kind, status, why", [
+    ("unmapped", 139, "mapped"),
+    ("read-only", 139, "read-only"),
+    ("stack", 139, "stack"),
+    ("past-end", 135, "end of"),
+])
+def test_an_illegal_access_is_explained(kind, status, why):
+    result = run(program("illegal"), kind, status=status)
+    address, function = (int(word, 16) for word in result.stdout.split())
+    (line,) = logged(result)
+    numbers = [int(word, 16) for word in re.findall(r"0x[0-9a-f]+", line)]
+    assert "illegal" in line and why in line
+    assert address in numbers
+    assert any(function <= number < function + 32 for number in numbers)

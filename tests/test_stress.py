@@ -1,0 +1,31 @@
+"""Races forced on purpose, random work against a model, and random system calls."""
+
+import pytest
+from cases import run_cases
+from harness import program, run
+from soak import policies, stress
+
+
+def test_forced_races():
+    assert run_cases("races").stats["redirtied"] > 0
+
+
+@pytest.mark.parametrize("number, policy", enumerate(policies()))
+def test_stress(number, policy):
+    stats = stress(seed=number, policy=policy, steps=250).stats
+    assert stats["swap_ins"] > 500 and stats["cow_faults"] > 0 and stats["checks"] > 0
+
+
+def test_wild_system_calls():
+    result = run(program("wild_calls"), 1, 30000, mem="4M", root_size="16M", settings={"check": 1})
+    calls, successes = (int(word) for word in result.stdout.split() if word.isdigit())
+    assert calls >= 30000 and successes > calls / 20
+
+
+@pytest.mark.parametrize("crash, cause", [(1, "stack"), (2, "write")])
+def test_a_panic_gives_source_lines(crash, cause):
+    result = run("hello", settings={"crash": crash}, status=125)
+    (start,) = [number for number, line in enumerate(result.log) if line.startswith("panic: ")]
+    assert cause in result.log[start]
+    assert sum(".c:" in line for line in result.log[start + 1:]) >= 2
+    assert not result.problems
