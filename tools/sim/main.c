@@ -1,6 +1,6 @@
 // The engine behind `sweephand sim`, `replay` and `compare`, which own the user's interface.
 //
-//     sim -l                            lists the policies
+//     sim -l                            lists the policies and the kernel's tunables
 //     sim [OPTIONS] -r RUNS < TRACE     simulates each run in the file RUNS (see protocol.h)
 //     sim [OPTIONS] -x FILE < TRACE     writes the trace to FILE, for user/replay.c
 //
@@ -132,12 +132,16 @@ static void export(const char *path)
     held_free(&held);
 }
 
-static void list_policies(void)
+static void list_catalog(void)
 {
     policy_for_each (entry) {
         const struct policy *policy = *entry;
-        printf("%s %u %d %s\n", policy->name, policy->needs, policy->note != NULL, policy->summary);
+        printf("policy %s %u %d %d %s\n", policy->name, policy->needs, policy->hands != NULL,
+               policy->note != NULL, policy->summary);
     }
+#define TUNABLE(name, initial, least, most, meaning)                                               \
+    puts("tunable " #name " " #initial " " #least " " #most);
+#include "mm/tunables.def"
 }
 
 static enum trace_format format_named(const char *name)
@@ -162,7 +166,7 @@ int main(int argc, char **argv)
     const char *path = NULL;
     for (int option; (option = getopt(argc, argv, "lf:p:tr:x:")) != -1;) {
         if (option == 'l') {
-            list_policies();
+            list_catalog();
             return 0;
         }
         if (option == 'f') {

@@ -1,0 +1,98 @@
+"""A run is one policy with one number of frames and one set of settings; an outcome is its end."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sweephand_cli.errors import ToolError
+from sweephand_cli.study import catalog
+from sweephand_cli.study.catalog import Policy
+from sweephand_cli.study.quantities import parse_count
+
+MOST_FRAMES = 16_000_000
+MOST_RUNS = 100_000
+
+
+@dataclass(frozen=True)
+class Run:
+    policy: Policy
+    frames: int
+    settings: Mapping[str, int]  # one for each of catalog.SETTINGS
+    table_limit: int = 0  # keep the steps of a trace that is no longer than this
+
+    @property
+    def frames_is_window(self) -> bool:
+        return self.policy.variable_size and not self.settings["window"]
+
+    def line(self) -> str:
+        """For run_read() in tools/sim/protocol.h."""
+        settings = {**self.settings, "window": self.frames} if self.frames_is_window \
+            else self.settings
+        numbers = [self.frames, self.table_limit, *(settings[name] for name in catalog.SETTINGS)]
+        return f"{self.policy.name} {' '.join(map(str, numbers))}\n"
+
+
+@dataclass(frozen=True)
+class Slot:
+    page: str
+    accessed: bool
+    dirty: bool
+    note: int
+
+
+@dataclass(frozen=True)
+class Step:
+    """One reference, and the pool after it."""
+    page: str
+    write: bool
+    fault: bool
+    writebacks: int
+    victims: list[str]
+    slots: list[Slot | None]
+    select_hand: int  # not a slot's number if there is no such hand
+    clear_hand: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run: Run
+    references: int
+    faults: int
+    writebacks: int
+    steps: list[Step] = field(default_factory=list)
+
+    @property
+    def hit_rate(self) -> float:
+        return (self.references - self.faults) / self.references
+
+    def record(self) -> dict[str, str | int | float]:
+        return {"policy": self.run.policy.name, "frames": self.run.frames,
+                "references": self.references, "faults": self.faults,
+                "writebacks": self.writebacks, "hit_rate": self.hit_rate}
+
+
+def parse_settings(given: Mapping[str, str], seed: int) -> dict[str, int]:
+    tunables = catalog.tunables()
+    settings = {name: tunables[name].default for name in catalog.SETTINGS} | {"seed": seed}
+    for name, value in given.items():
+        if name not in settings:
+            raise ToolError(f"'{name}' is not a setting of a policy; "
+                            f"a trace takes {', '.join(catalog.SETTINGS)}")
+        settings[name] = parse_count(value, name, tunables[name].least, tunables[name].most)
+    return settings
+
+
+def check_count(count: int) -> None:
+    if count > MOST_RUNS:
+        raise ToolError(f"that makes {count:,} runs, and the limit is {MOST_RUNS:,}; ask for fewer")
+
+
+def anomalies(outcomes: Sequence[Outcome]) -> list[tuple[Outcome, Outcome]]:
+    """Belady's: the pairs in which the next larger pool, all else being equal, has more faults."""
+    pairs = []
+    previous: dict[tuple[object, ...], Outcome] = {}
+    for outcome in sorted(outcomes, key=lambda outcome: outcome.run.frames):
+        key = (outcome.run.policy, *outcome.run.settings.values())
+        if key in previous and outcome.faults > previous[key].faults:
+            pairs.append((previous[key], outcome))
+        previous[key] = outcome
+    return pairs
