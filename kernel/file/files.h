@@ -4,7 +4,8 @@
 #include "kernel/abi/link.h"
 #include "kernel/lib/base.h"
 
-#define PATH_LIMIT 1024 // with its NUL
+#define PATH_LIMIT       1024 // with its NUL
+#define DESCRIPTOR_LIMIT 256  // for each process: RLIMIT_NOFILE
 
 struct files; // one process's descriptors, working directory and umask
 struct store;

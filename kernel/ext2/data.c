@@ -1,0 +1,123 @@
+// The contents of files: read and write are copies to and from the page cache.
+//
+// The copy runs with the page pinned and without the file system's lock, so the user's buffer may
+// fault, even on the very page being copied.
+#include "kernel/ext2/internal.h"
+#include "kernel/proc/sched.h"
+
+// A copy that faults needs a second frame while it pins the first. If every process could do that
+// at once, they might pin them all.
+#define COPY_LIMIT 3
+static uint32_t copies;
+
+// Moves bytes at the position, up to `end` or the end of the page.
+static int copy_page(struct inode *inode, struct io *io, uint64_t end, enum cache_intent intent)
+{
+    while (copies == COPY_LIMIT)
+        sleep_on(&copies);
+    copies++;
+
+    struct frame *page;
+    int error = cache_get(&inode->store, (uint32_t)(*io->position >> PAGE_SHIFT), intent, &page);
+    if (!error) {
+        uint32_t offset = *io->position % PAGE_SIZE;
+        size_t size = (size_t)MIN(PAGE_SIZE - offset, end - *io->position);
+        char *data = (char *)cache_data(page) + offset;
+        size_t moved = intent == CACHE_READ ? io_put(io, data, size) : io_get(io, data, size);
+        *io->position += moved;
+        if (moved && *io->position > inode->store.size)
+            inode->store.size = *io->position;
+        cache_put(page, intent != CACHE_READ);
+    }
+
+    if (copies-- == COPY_LIMIT)
+        wakeup(&copies);
+    return error;
+}
+
+int ext2_read(struct inode *inode, struct io *io, struct stream *stream)
+{
+    mutex_lock(&inode->contents);
+    int error = 0;
+    while (!error && *io->position < inode->store.size && io_continues(io)) {
+        cache_prefetch(&inode->store, stream, (uint32_t)(*io->position >> PAGE_SHIFT));
+        error = copy_page(inode, io, inode->store.size, CACHE_READ);
+    }
+    mutex_unlock(&inode->contents);
+    return error;
+}
+
+// What lies beyond `size` in its page must read as zeros if the file grows again.
+static int zero_tail(struct inode *inode, uint64_t size)
+{
+    uint32_t index = (uint32_t)(size >> PAGE_SHIFT), offset = size % PAGE_SIZE, block = 0;
+    struct frame *page;
+    ext2_lock();
+    int error = offset ? blocks_find(inode, index, false, &block) : 0;
+    if (!error && block)
+        error = cache_get(&inode->store, index, CACHE_WRITE, &page);
+    if (!error && block) {
+        memset((char *)cache_data(page) + offset, 0, PAGE_SIZE - offset);
+        cache_put(page, true);
+    }
+    ext2_unlock();
+    return error;
+}
+
+static int set_size(struct inode *inode, uint64_t size)
+{
+    ext2_lock();
+    int error = volume.error ? volume.error : zero_tail(inode, MIN(size, inode->store.size));
+    if (!error)
+        blocks_cut(inode, size);
+    ext2_unlock();
+    return error ? error : volume.error;
+}
+
+int ext2_write(struct inode *inode, struct io *io, bool append)
+{
+    mutex_lock(&inode->contents);
+    if (append)
+        *io->position = inode->store.size;
+    int error = volume.error;
+    if (!error && *io->position > inode->store.size)
+        error = zero_tail(inode, inode->store.size); // a mapping may have scribbled there
+    while (!error && io_continues(io)) {
+        error = *io->position < ext2_size_limit() ? volume.error : -EFBIG;
+        if (!error)
+            error = copy_page(inode, io, ext2_size_limit(), CACHE_WRITE);
+    }
+    if (io->faulted)
+        set_size(inode, inode->store.size); // gives back a block that no byte reached
+    if (io->done)
+        inode_modified(inode);
+    mutex_unlock(&inode->contents);
+    return error;
+}
+
+int ext2_resize(struct inode *inode, uint64_t size)
+{
+    if (size > ext2_size_limit())
+        return -EFBIG;
+    mutex_lock(&inode->contents);
+    int error = set_size(inode, size);
+    if (!error)
+        inode_modified(inode);
+    mutex_unlock(&inode->contents);
+    return error;
+}
+
+int ext2_read_link(struct inode *inode, char *buffer, size_t size)
+{
+    int error = 0;
+    size = (size_t)MIN(size, inode->store.size);
+    ext2_lock();
+    if (inode_is_short_link(inode))
+        memcpy(buffer, inode->disk.blocks, size);
+    else
+        error = metadata_read(&inode->store, 0, 0, buffer, size);
+    if (!error && memchr(buffer, 0, size))
+        error = volume_damaged("nonsense in the symbolic link with inode", inode->store.id);
+    ext2_unlock();
+    return error ? error : (int)size;
+}

@@ -1,0 +1,264 @@
+// Inodes in memory, each of them a store for the page cache.
+//
+// inode_get or inode_create -> held -> last release: saved, or deleted if it has no name
+//     -> kept while it has pages in the cache, where inode_get may find it again -> freed
+#include "drivers/disk.h"
+#include "kernel/ext2/internal.h"
+#include "kernel/lib/heap.h"
+
+static struct list buckets[64];
+
+void inodes_init(void)
+{
+    for (size_t i = 0; i < COUNT_OF(buckets); i++)
+        list_init(&buckets[i]);
+}
+
+static struct inode *find_in_memory(uint32_t number)
+{
+    list_for_each (inode, &buckets[number % COUNT_OF(buckets)], struct inode, link)
+        if (inode->store.id == number)
+            return inode;
+    return NULL;
+}
+
+// A failed write-back keeps it too, until an fsync has reported the failure.
+static void free_if_unused(struct store *store)
+{
+    struct inode *inode = inode_of(store);
+    if (inode->references || !list_empty(&store->frames) || store->walkers || store->write_error)
+        return;
+    list_remove(&inode->link);
+    heap_free(inode);
+}
+
+static int locate(struct store *store, uint32_t index, bool allocate, uint32_t *block)
+{
+    struct inode *inode = inode_of(store);
+    uint32_t truncations = inode->truncations;
+    ext2_lock();
+    // If the file was cut while we waited, the page that wanted a block may be gone.
+    int error = allocate && truncations != inode->truncations
+                    ? -EAGAIN
+                    : blocks_find(inode, index, allocate, block);
+    ext2_unlock();
+    return error;
+}
+
+static void hold_store(struct store *store)
+{
+    inode_hold(inode_of(store));
+}
+
+static void release_store(struct store *store)
+{
+    inode_release(inode_of(store));
+}
+
+static int sync_store(struct store *store)
+{
+    return ext2_sync(inode_of(store));
+}
+
+static const struct store_operations inode_operations = {
+    .locate = locate,
+    .hold = hold_store,
+    .release = release_store,
+    .emptied = free_if_unused,
+    .sync = sync_store,
+};
+
+// Returns the block of the inode table that holds it.
+static uint32_t table_block(uint32_t number, uint32_t *offset)
+{
+    const struct superblock *super = &volume.super;
+    uint32_t byte = (number - 1) % super->inodes_per_group * super->inode_size;
+    *offset = byte % PAGE_SIZE;
+    return volume.groups[(number - 1) / super->inodes_per_group].inode_table + byte / PAGE_SIZE;
+}
+
+static void enter(struct inode *inode, uint32_t number, uint64_t size)
+{
+    store_init(&inode->store, &inode_operations, &root_disk, number, size);
+    inode->references = 1;
+    list_prepend(&buckets[number % COUNT_OF(buckets)], &inode->link);
+}
+
+static bool is_sound(const struct disk_inode *disk, uint64_t size)
+{
+    if (!disk->links || size > ext2_size_limit())
+        return false;
+    if (S_ISDIR(disk->mode))
+        return size && size % PAGE_SIZE == 0 && size / PAGE_SIZE < volume.super.blocks;
+    if (S_ISLNK(disk->mode))
+        return size && size < PAGE_SIZE;
+    return S_ISREG(disk->mode) || S_ISFIFO(disk->mode) || S_ISCHR(disk->mode) ||
+           S_ISBLK(disk->mode) || S_ISSOCK(disk->mode);
+}
+
+static int load(uint32_t number, struct inode **loaded)
+{
+    if (number > volume.super.inodes || (number < volume.super.first_inode && number != ROOT_INODE))
+        return volume_damaged("no file can have inode", number);
+    struct inode *inode = heap_alloc(sizeof *inode);
+    if (!inode)
+        return -ENOMEM;
+    struct disk_inode *disk = &inode->disk;
+    uint32_t offset, block = table_block(number, &offset);
+    metadata_read(&volume.store, block, offset, disk, sizeof *disk);
+    uint64_t size = disk->size | (S_ISREG(disk->mode) ? (uint64_t)disk->size_high << 32 : 0);
+    if (!is_sound(disk, size)) {
+        heap_free(inode);
+        return volume_damaged("nonsense in inode", number);
+    }
+    enter(inode, number, size);
+    *loaded = inode;
+    return 0;
+}
+
+int inode_get(uint32_t number, struct inode **inode)
+{
+    ext2_lock();
+    int error = 0;
+    *inode = find_in_memory(number);
+    if (*inode)
+        inode_hold(*inode);
+    else
+        error = load(number, inode);
+    ext2_unlock();
+    return error;
+}
+
+int inode_get_directory(struct inode *inode, struct inode **directory)
+{
+    ext2_lock();
+    int error = inode->found_in ? inode_get(inode->found_in, directory) : -ENOENT;
+    ext2_unlock();
+    return error;
+}
+
+// Zeroes its place in the table, including the part beyond `struct disk_inode`.
+static int wipe(uint32_t number)
+{
+    struct frame *page;
+    uint32_t offset, block = table_block(number, &offset);
+    int error = metadata_get(&volume.store, block, CACHE_WRITE, &page);
+    if (error)
+        return error;
+    struct disk_inode *disk = (void *)((char *)cache_data(page) + offset);
+    if (disk->links || number < volume.super.first_inode || find_in_memory(number))
+        error = volume_damaged("the bitmap wrongly offers inode", number);
+    else
+        memset(disk, 0, volume.super.inode_size);
+    cache_put(page, !error);
+    return error;
+}
+
+int inode_create(uint16_t mode, struct inode **created)
+{
+    struct inode *inode = heap_alloc(sizeof *inode);
+    uint32_t number;
+    int error = inode ? inode_number_allocate(S_ISDIR(mode), &number) : -ENOMEM;
+    if (!error)
+        error = wipe(number);
+    if (error) {
+        heap_free(inode);
+        return error;
+    }
+    enter(inode, number, 0);
+    inode->disk.mode = mode;
+    inode_modified(inode);
+    inode->disk.access_time = inode->disk.modify_time;
+    *created = inode;
+    return 0;
+}
+
+int inode_change(struct inode *inode)
+{
+    if (volume.error)
+        return volume.error;
+    inode->disk.change_time = ext2_now();
+    inode->dirty = true;
+    return 0;
+}
+
+void inode_save(struct inode *inode)
+{
+    if (!inode->dirty)
+        return;
+    inode->dirty = false;
+    struct disk_inode disk = inode->disk;
+    disk.size = (uint32_t)inode->store.size;
+    disk.size_high = (uint32_t)(inode->store.size >> 32);
+    uint32_t offset, block = table_block(inode->store.id, &offset);
+    metadata_write(&volume.store, block, offset, &disk, sizeof disk);
+}
+
+static void release_attributes(uint32_t block)
+{
+    struct attribute_header header;
+    if (block_check(block) || metadata_read(&volume.store, block, 0, &header, sizeof header))
+        return;
+    if (header.magic != ATTRIBUTE_MAGIC) {
+        volume_damaged("no extended attributes in block", block);
+    } else if (--header.references) {
+        metadata_write(&volume.store, block, 0, &header, sizeof header);
+    } else {
+        cache_discard(&volume.store, block, block);
+        block_free(block);
+    }
+}
+
+static void destroy(struct inode *inode)
+{
+    uint16_t mode = inode->disk.mode;
+    if (inode_is_short_link(inode) || S_ISCHR(mode) || S_ISBLK(mode))
+        memset(inode->disk.blocks, 0, sizeof inode->disk.blocks); // text, or a device's number
+    blocks_cut(inode, 0);
+    if (inode->disk.attribute_block)
+        release_attributes(inode->disk.attribute_block);
+    inode->disk = (struct disk_inode){.mode = mode, .delete_time = ext2_now()};
+    inode->store.write_error = 0;
+    inode_number_free(S_ISDIR(mode), inode->store.id);
+    list_remove(&inode->link);
+}
+
+struct inode *inode_hold(struct inode *inode)
+{
+    inode->references++;
+    return inode;
+}
+
+void inode_release(struct inode *inode)
+{
+    if (!inode)
+        return;
+    if (inode->references == 1 && (inode->dirty || !inode->disk.links)) {
+        ext2_lock();
+        if (inode->references == 1 && !inode->disk.links)
+            destroy(inode);
+        inode_save(inode);
+        ext2_unlock();
+    }
+    inode->references--;
+    free_if_unused(&inode->store);
+}
+
+static struct inode *hold_next(struct list *bucket, struct list *link)
+{
+    return link->next == bucket ? NULL : inode_hold(container_of(link->next, struct inode, link));
+}
+
+int inodes_visit(int (*visit)(struct inode *inode))
+{
+    int last_error = 0;
+    for (struct list *bucket = buckets; bucket < buckets + COUNT_OF(buckets); bucket++) {
+        for (struct inode *inode = hold_next(bucket, bucket), *next; inode; inode = next) {
+            int error = visit(inode);
+            last_error = error ? error : last_error;
+            next = hold_next(bucket, &inode->link);
+            inode_release(inode);
+        }
+    }
+    return last_error;
+}

@@ -1,0 +1,123 @@
+// A process's files through fork, exec, mmap and exit.
+#include "kernel/file/devices.h"
+#include "kernel/file/path.h"
+#include "kernel/lib/heap.h"
+#include "kernel/proc/process.h"
+#include "kernel/proc/sched.h"
+#include "kernel/syscall/syscall.h"
+#include "mm/info.h"
+
+_Static_assert(sizeof(struct files) <= HEAP_MAX_SIZE, "it comes from the heap");
+
+// Takes over the caller's hold on the program.
+static void set_program(struct files *files, struct node program)
+{
+    struct node old = files->program;
+    files->program = program;
+    if (program.operations)
+        program.inode->running++;
+    if (old.operations)
+        old.inode->running--;
+    node_release(&old);
+}
+
+int files_create(const char *directory, struct files **created)
+{
+    struct files *files = heap_alloc(sizeof *files);
+    if (!files)
+        return -ENOMEM;
+    files->umask = 022;
+    struct node root = node_root();
+    int error = path_node_from(&root, directory, &files->directory);
+    node_release(&root);
+    if (!error && !S_ISDIR(files->directory.type))
+        error = -ENOTDIR;
+    for (int descriptor = 0; descriptor < 3 && !error; descriptor++) {
+        struct node stream = device_for_stream(descriptor);
+        int access = S_ISCHR(stream.type) ? O_RDWR : descriptor ? O_WRONLY : O_RDONLY;
+        error = file_open(&stream, access, &files->open[descriptor]);
+    }
+    if (error)
+        files_destroy(files);
+    else
+        *created = files;
+    return error;
+}
+
+int files_duplicate(struct files **copy)
+{
+    struct files *files = heap_alloc(sizeof *files);
+    if (!files)
+        return -ENOMEM;
+    *files = *current->files;
+    for (int descriptor = 0; descriptor < DESCRIPTOR_LIMIT; descriptor++)
+        if (files->open[descriptor])
+            files->open[descriptor]->references++;
+    node_hold(&files->directory);
+    if (node_hold(&files->program).operations)
+        files->program.inode->running++;
+    *copy = files;
+    return 0;
+}
+
+void files_destroy(struct files *files)
+{
+    for (int descriptor = 0; descriptor < DESCRIPTOR_LIMIT; descriptor++) {
+        struct file *file = files->open[descriptor];
+        if (!file)
+            continue;
+        files->open[descriptor] = NULL;
+        locks_release(&file->node, files);
+        file_release(file);
+    }
+    node_release(&files->directory);
+    set_program(files, (struct node){0});
+    heap_free(files);
+}
+
+void files_after_exec(struct store *program, const char *path)
+{
+    (void)path;
+    struct files *files = current->files;
+    set_program(files, node_for_inode(inode_hold(inode_of(program))));
+    for (int descriptor = 0; descriptor < DESCRIPTOR_LIMIT; descriptor++)
+        if (files->close_on_exec[descriptor])
+            descriptor_close(descriptor);
+
+    // With a copy, ps need not page anyone's stack back in.
+    struct space_info space = space_info(current->space);
+    size_t length = MIN(space.arguments_end - space.arguments_start, sizeof files->arguments);
+    int error = copy_from_user(files->arguments, (void *)space.arguments_start, length);
+    files->arguments_length = error ? 0 : (uint16_t)length;
+}
+
+int files_open_program(const char *path, struct store **program)
+{
+    struct node node;
+    int error = path_node_from(&current->files->directory, path, &node);
+    if (error)
+        return error;
+    if (!node_on_disk(&node) || !S_ISREG(node.type) || !(node.inode->disk.mode & ANYONE_EXECUTES)) {
+        node_release(&node);
+        return -EACCES;
+    }
+    *program = &node.inode->store;
+    return 0;
+}
+
+int files_open_mapping(int descriptor, struct store **store, bool *writable)
+{
+    struct file *file = descriptor_file(descriptor);
+    if (!file)
+        return -EBADF;
+    if (!file_readable(file))
+        return -EACCES;
+    *writable = file_writable(file);
+    if (device_is_zero(&file->node))
+        *store = NULL;
+    else if (node_on_disk(&file->node) && S_ISREG(file->node.type))
+        *store = &inode_hold(file->node.inode)->store;
+    else
+        return -ENODEV;
+    return 0;
+}
