@@ -235,9 +235,11 @@ void inode_release(struct inode *inode)
         return;
     if (inode->references == 1 && (inode->dirty || !inode->disk.links)) {
         ext2_lock();
-        if (inode->references == 1 && !inode->disk.links)
-            destroy(inode);
-        inode_save(inode);
+        if (inode->references == 1) { // still; and now nobody else can get it
+            if (!inode->disk.links)
+                destroy(inode);
+            inode_save(inode);
+        }
         ext2_unlock();
     }
     inode->references--;

@@ -53,7 +53,7 @@ SYSCALL(readlinkat, int at, const char *path, char *buffer, int size)
 {
     struct node node;
     int result =
-        size > 0 ? path_node(at, path, AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH, &node) : -EINVAL;
+        size > 0 ? path_node(at, path, AT_SYMLINK_NOFOLLOW, &node) : -EINVAL;
     if (result)
         return result;
     char *text = heap_alloc(PATH_LIMIT);
