@@ -21,6 +21,10 @@
 #include "mm/policy/history.h"
 #include "mm/policy/queue.h"
 
+// The paper remembers one evicted page for each slot. But once idle pages have made themselves hot,
+// a loop can displace them only if the history spans it.
+#define HISTORY_PER_SLOT 2
+
 enum status {
     COLD,
     ON_TEST,
@@ -184,17 +188,17 @@ static void clockpro_tick(struct policy_pool *pool)
 
 static size_t clockpro_state_size(uint32_t capacity)
 {
-    size_t each =
-        sizeof(struct resident) + sizeof(struct history_entry) + sizeof(struct queue_link);
+    size_t each = sizeof(struct resident) + HISTORY_PER_SLOT * sizeof(struct history_entry) +
+                  sizeof(struct queue_link);
     return sizeof(struct clockpro) + capacity * each;
 }
 
 static void clockpro_init(struct policy_pool *pool)
 {
     struct clockpro *pro = pool->state;
-    pro->evicted.capacity = pool->capacity;
+    pro->evicted.capacity = HISTORY_PER_SLOT * pool->capacity;
     pro->evicted.entries = (struct history_entry *)&pro->slots[pool->capacity];
-    pro->waiting.links = (struct queue_link *)&pro->evicted.entries[pool->capacity];
+    pro->waiting.links = (struct queue_link *)&pro->evicted.entries[pro->evicted.capacity];
     pro->cold.links = pro->hot.links = pro->waiting.links;
     pro->cold_target = least_cold(pool);
     pro->full_at = pool->capacity;

@@ -161,6 +161,23 @@ static bool starts_comment(const struct text *text, const char *word)
     return text->count == 0 && (word[0] == '=' || word[0] == '-') && word[1] == word[0];
 }
 
+// A spreadsheet's #N/A is no comment: it stands where a reference should have been.
+static int skip_comment(struct text *text, int code)
+{
+    static const char *const errors[] = {"#N/A",  "#DIV/0!", "#NAME?", "#NULL!",
+                                         "#NUM!", "#REF!",   "#VALUE!"};
+    char start[8] = "";
+    for (size_t length = 0; code != '\n' && code != END; code = next_character(text)) {
+        if (length < sizeof(start) - 1)
+            start[length++] = (char)code;
+    }
+    for (size_t i = 0; i < sizeof(errors) / sizeof(errors[0]); i++) {
+        if (strncmp(start, errors[i], strlen(errors[i])) == 0)
+            text_fail(text, text->line, "%s is a spreadsheet's error; mend that cell", errors[i]);
+    }
+    return code;
+}
+
 // Adds the next word, unless it is empty. Returns the character that ended it.
 static int read_word(struct text *text)
 {
@@ -179,11 +196,7 @@ static int read_word(struct text *text)
     bool comment = starts_comment(text, word->text);
     if (word->length > 0 && !comment)
         text->count++;
-    if (comment || code == '#') {
-        while (code != '\n' && code != END)
-            code = next_character(text);
-    }
-    return code;
+    return comment || code == '#' ? skip_comment(text, code) : code;
 }
 
 bool text_read_line(struct text *text)

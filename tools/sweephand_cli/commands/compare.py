@@ -25,7 +25,7 @@ NOT_OFFERED = ("--policy", "--frames", "--get", "--root-image", "--swap-image", 
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s [options] (TRACE | --refs STRING | --figure NAME | -- PROGRAM [ARG...])"
+    parser.usage = "%(prog)s [options] (TRACE | --refs STRING | --figure NAME | -- PROGRAM ...)"
     parser.add_argument("subject", nargs="*", help=argparse.SUPPRESS)
     parser.add_argument("--policy", metavar="P[,P...]", help="names, or all (default: twohand for "
                         "a program; fifo,lru,clock,clockpro for a trace, which also gets opt)")

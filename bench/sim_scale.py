@@ -1,0 +1,70 @@
+"""Shows how the simulator's time grows with references and with frames: `make bench-sim`.
+
+The pages grow with the frames, so that the share of references that fault stays the same. Times are
+the engine's CPU time, reading the trace included. Each ratio is a median over rounds; a round runs
+the short trace ten times, so that both sides of a ratio are exposed to noise for equally long.
+"""
+
+import resource
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tools"))
+
+from sweephand_cli.study import catalog, engine, generators, runs  # noqa: E402
+from sweephand_cli.study.layout import columns  # noqa: E402
+from sweephand_cli.study.source import Source  # noqa: E402
+
+REFERENCES, FRAMES = 200_000, 100
+PAGES_PER_FRAME = 4
+WRITES = 25
+ROUNDS = 5
+MOST_FOR_REFERENCES, MOST_FOR_FRAMES = 12, 3
+
+SIZES = [(REFERENCES, FRAMES), (10 * REFERENCES, FRAMES), (10 * REFERENCES, 100 * FRAMES)]
+
+
+def cpu_seconds(source: Source, run: runs.Run) -> float:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    engine.simulate(source, [run])
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def one_round(cases: list[tuple[Source, runs.Run]]) -> tuple[float, float, float]:
+    short = statistics.fmean(cpu_seconds(*cases[0]) for _ in range(10))
+    long, wide = cpu_seconds(*cases[1]), cpu_seconds(*cases[2])
+    return long, long / short, wide / long
+
+
+def measure(workload: str, scratch: Path) -> bool:
+    cases = []
+    for references, frames in SIZES:
+        path = scratch / f"{references}-{frames}"
+        generators.write(path, workload, PAGES_PER_FRAME * frames, references, WRITES, seed=1)
+        cases.append((Source(workload, path), frames))
+    settings = runs.parse_settings({}, seed=1)
+    rows = [[workload, "ns a reference", "10x references", "100x frames", ""]]
+    for policy in catalog.policies().values():
+        rounds = [one_round([(source, runs.Run(policy, frames, settings))
+                             for source, frames in cases]) for _ in range(ROUNDS)]
+        seconds, longer, wider = map(statistics.median, zip(*rounds))
+        met = longer <= MOST_FOR_REFERENCES and wider <= MOST_FOR_FRAMES
+        rows.append([policy.name, f"{seconds / SIZES[1][0] * 1e9:.0f}", f"{longer:.1f}",
+                     f"{wider:.2f}", "" if met else "MISSED"])
+    print(columns(rows), end="\n\n", flush=True)
+    return not any(row[-1] for row in rows)
+
+
+def main() -> int:
+    with tempfile.TemporaryDirectory(prefix="sweephand-") as scratch:
+        met = [measure(name, Path(scratch)) for name in sys.argv[1:] or ["80-20", "looping"]]
+    print(f"The limits are {MOST_FOR_REFERENCES} and {MOST_FOR_FRAMES} times:",
+          "all are met." if all(met) else "some are missed.")
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,110 @@
+"""The policies under whole programs, `trace`, and the manual's recipe for a new policy."""
+
+import gzip
+import re
+import shutil
+import subprocess
+
+import pytest
+from harness import TIMEOUT, refusal, run, tool
+from textbook import results
+
+from sweephand_cli import build, paths
+from sweephand_cli.study import catalog
+
+PLAIN = "clock twohand clock-dirty fifo random aging wsclock clockpro".split()
+TRAPPING = "lru mru lfu mfu ws".split()
+
+
+def test_the_policies_are_listed():
+    listed = {line.split()[0] for line in tool("policies").stdout.decode().splitlines() if line}
+    assert listed >= {*PLAIN, *TRAPPING, "opt"}
+    assert all(catalog.policies()[name].needs_references for name in TRAPPING)
+
+
+@pytest.mark.parametrize("policy", PLAIN + TRAPPING)
+def test_a_policy_runs_a_program_larger_than_memory(policy):
+    stats = run("skew", "--size", "1M", "--touches", 2000, policy=policy, frames=128).stats
+    assert stats["swap_ins"] > 0 and stats["swap_outs"] > 0
+    assert (stats["reference_traps"] > 0) == (policy in TRAPPING)
+
+
+def test_opt_cannot_run_a_program():
+    assert "future" in refusal("run", "--timeout", TIMEOUT, "--policy", "opt", "--", "hello")
+
+
+FRAMES = 1024
+
+
+@pytest.mark.parametrize("workload, optimum", [
+    # Ten laps, on each of which opt keeps all but one frame's worth.
+    ("loop --size 6M --touches 15360", 10 * (1536 - FRAMES)),
+    # Half of the touches scan 2304 pages; opt keeps the 768 hot ones, and 256 of the scanned.
+    ("hotscan --size 12M --touches 24000", 12000 * (2304 - 256) // 2304),
+])
+def test_clockpro_closes_half_the_distance_to_opt_in_the_kernel(workload, optimum):
+    clock, clockpro = (run(*workload.split(), policy=policy, frames=FRAMES).stats["swap_ins"]
+                       for policy in ("clock", "clockpro"))
+    assert clockpro <= (clock + optimum) / 2
+
+
+WALKER = r"""
+#include <stdio.h>
+static volatile char pages[5][4096] __attribute__((aligned(4096)));
+int main(void)
+{
+    pages[3][0]; pages[1][0] = 1; pages[4][0]; pages[4][9]; pages[4][5] = 1; pages[3][0];
+    printf("%lx\n", (unsigned long)pages);
+    return 7;
+}
+"""
+
+
+def test_trace_records_each_move_to_another_page(tmp_path):
+    (tmp_path / "walker.c").write_text(WALKER)
+    output = tmp_path / "walker.trace.gz"
+    done = tool("trace", "--timeout", TIMEOUT, "-o", output, "--", tmp_path / "walker.c", status=7)
+    lines = gzip.decompress(output.read_bytes()).decode().splitlines()
+    assert lines[0] == "sweephand-trace 1"
+    records = [line.split() for line in lines[1:] if not line.startswith("#")]
+    touches = [((int(address, 16) - int(done.stdout, 16)) // 4096, mode)
+               for _, address, mode in records]
+    assert [touch for touch in touches if 0 <= touch[0] < 5] == [
+        (3, "R"), (1, "W"), (4, "R"), (4, "W"), (3, "R")]
+    row = results("sim", "lru", 10_000, output)["lru", 10_000]
+    assert row["references"] == len(records)
+    assert row["faults"] == len({address for _, address, _ in records})
+
+
+def test_trace_stops_at_its_limit_and_tells_processes_apart(tmp_path):
+    output = tmp_path / "trace"
+    tool("trace", "--timeout", TIMEOUT, "-o", output, "--limit", 60_000, "--",
+         "sh", "-c", "while :; do (:); done")
+    records = [line.split() for line in output.read_text().splitlines()[3:]]
+    assert len(records) == 60_000 and len({space for space, _, _ in records}) > 1
+
+
+def test_a_failed_trace_leaves_the_old_one(tmp_path):
+    (tmp_path / "trace").write_text("1 2 3")
+    refusal("trace", "-o", tmp_path / "trace", "--", "no-such-program")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["1 2 3"]
+
+
+def test_the_manuals_new_policy_is_one_file(tmp_path, monkeypatch):
+    manual = (paths.ROOT / "docs/policies.md").read_text().partition("## Adding a policy")[2]
+    name = re.search(r"`(mm/policy/\w+\.c)`", manual)[1]
+    code, commands = re.findall(r"```\w+\n(.*?)```", manual, re.DOTALL)[:2]
+
+    build.ensure("kernel", "programs", "sim")
+    for part in ("boot", "kernel", "mm", "drivers", "user", "tools", "mk", "Makefile", "linker.ld"):
+        subprocess.run(["cp", "-a", paths.ROOT / part, tmp_path], check=True)
+    for part in ("obj", "host-obj", "user-obj", "user"):  # only to save compiling them again
+        shutil.copytree(paths.BUILD / part, tmp_path / "build" / part,
+                        ignore=shutil.ignore_patterns("tests"))
+    monkeypatch.delenv("SWEEPHAND_BUILD", raising=False)
+    (tmp_path / name).write_text(code)
+
+    done = subprocess.run(["sh", "-ec", commands], cwd=tmp_path, capture_output=True, text=True,
+                          stdin=subprocess.DEVNULL, timeout=3 * TIMEOUT)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count("lifo, 3 frames: 8 faults") == 2 and "loop: ok" in done.stdout

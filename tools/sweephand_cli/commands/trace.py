@@ -1,0 +1,57 @@
+"""`sweephand trace`: `run`, while the kernel reports every move from one page to another."""
+
+import argparse
+import gzip
+import os
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+from sweephand_cli import foreground
+from sweephand_cli.errors import ToolError
+from sweephand_cli.machine import options, transfer
+from sweephand_cli.study.quantities import parse_count
+from sweephand_cli.study.recorder import Recorder
+
+HELP = "run a program and record its page references, for sim, replay and compare"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s -o FILE [options] -- PROGRAM [ARG...]"
+    parser.epilog = "Try:  sweephand trace -o hello.trace -- hello"
+    parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=True,
+                        help="the trace, as text; compressed if the name ends in .gz")
+    parser.add_argument("--limit", metavar="N", help="stop the program after N references")
+    options.add_arguments(parser)
+    foreground.add_arguments(parser)
+    options.add_program(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    config = options.to_machine(args)
+    config.trace = True
+    limit = parse_count(args.limit, "--limit", 1, 10**15) if args.limit else None
+    output: Path = args.output
+    if str(output) == "-" or output.is_dir():
+        raise ToolError(f"-o {output}: name a file; standard output belongs to the program")
+    transfer.check_writable(output, "-o")
+
+    # An older trace of that name survives until there is a new one. A pipe is written directly.
+    is_pipe = output.exists() and not output.is_file()
+    final = output if is_pipe else output.resolve()
+    partial = final if is_pipe else final.with_name(f".{final.name}.{os.getpid()}")
+    try:
+        with open(partial, "wb") as plain, (
+                gzip.GzipFile(output.stem, "wb", 3, plain) if output.suffix == ".gz"
+                else nullcontext(plain)) as file:
+            recorder = Recorder(config, file.write, limit)
+            status = foreground.run(config, args, [recorder])
+        if recorder.count:
+            partial.replace(final)
+    finally:
+        if not is_pipe:
+            partial.unlink(missing_ok=True)
+    if recorder.count and not args.quiet:
+        cut = ", where --limit stopped the program" if recorder.count == limit else ""
+        print(f"sweephand: {output} has {recorder.count:,} references{cut}", file=sys.stderr)
+    return status
