@@ -29,7 +29,7 @@ def download(package: str, scratch: Path) -> Path:
         pass  # one unreachable source does no harm if another has the package
     if package.startswith("linux-image"):  # only a pointer to the current kernel
         depends = host.call("apt-cache", *private[1:], "depends", package)
-        if match := re.search(r"linux-image-\d\S+", depends):
+        if match := re.search(r"linux-image-\d+\.\S+", depends):
             package = match[0]
     host.call("apt-get", *private, "download", package, cwd=scratch)
     return next(scratch.glob("*.deb"))

@@ -52,10 +52,12 @@ void workload_fill(struct workload *work)
 struct meter workload_touch(struct workload *work, workload_pattern *pattern)
 {
     struct meter start = meter_start();
-    for (uint32_t touch = 0; touch < work->touches; touch++) {
+    uint32_t touch = 0;
+    for (; touch < work->touches && !work->give_up; touch++) {
         uint32_t page = pattern(work, touch);
         region_touch(&work->region, page, workload_random(work, 100) < work->writes);
     }
+    work->touches = touch;
     return meter_since(start);
 }
 

@@ -2,6 +2,8 @@
 // A workload only has to say which page comes next.
 #pragma once
 
+#include <signal.h>
+
 #include "user/lib/meter.h"
 #include "user/lib/options.h"
 #include "user/lib/region.h"
@@ -12,6 +14,7 @@ struct workload {
     uint32_t writes;  // per cent of the touches
     uint32_t seed;
     uint32_t full;
+    volatile sig_atomic_t give_up; // a signal handler may end the touches early
 
     struct region region;
     uint32_t random_state;
@@ -28,7 +31,7 @@ typedef uint32_t workload_pattern(struct workload *work, uint32_t touch);
 void workload_parse(struct workload *work, int argc, char **argv, const char *purpose,
                     const struct option *more);
 void workload_fill(struct workload *work);
-// Makes all the touches, and returns what they cost.
+// Makes the touches and returns what they cost. If it gives up, `touches` says how many it made.
 struct meter workload_touch(struct workload *work, workload_pattern *pattern);
 // Fills, touches and reports.
 void workload_run(struct workload *work, workload_pattern *pattern);

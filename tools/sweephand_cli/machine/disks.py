@@ -22,24 +22,27 @@ def place(source: Path, target: Path) -> None:
         shutil.copy(source, target)
 
 
+def stage_commands(ours: dict[str, Path], commands: Path) -> None:
+    """BusyBox comes along whenever it has been fetched, so that system() and popen() work."""
+    for name, path in ours.items():
+        place(path, commands / name)
+    if debian.is_cached("busybox-static"):
+        busybox = programs.busybox()
+        place(busybox, commands / "busybox")
+        for name in set(programs.applets(busybox)) - {*ours, "busybox"}:
+            os.symlink("busybox", f"{commands}/{name}")
+
+
 def stage(machine: Machine, program: programs.Program, tree: Path) -> None:
     """Lays out the root disk's files in a directory."""
     for directory in (programs.GUEST_BIN, programs.GUEST_OWN_BIN, "/dev", "/proc", "/tmp", WORK):
         (tree / directory[1:]).mkdir(parents=True)
     (tree / "usr/bin").symlink_to("../bin")
-    commands = tree / programs.GUEST_BIN[1:]
-    is_own = program.guest.startswith(programs.GUEST_OWN_BIN)
-
-    # A disk of a stated size is for filling up, so it gets no programs that it does not need.
-    for name, path in programs.bundled().items():
-        if machine.root_size is None or path == program.host:
-            place(path, commands / name)
-    if debian.is_cached("busybox-static"):
-        busybox = programs.busybox()
-        place(busybox, commands / "busybox")
-        for name in set(programs.applets(busybox)) - set(os.listdir(commands)):
-            os.symlink("busybox", f"{commands}/{name}")
-    if is_own and program.host:
+    # A disk of a stated size is for filling up, so it gets no workloads that it does not need.
+    stage_commands({name: path for name, path in programs.bundled().items()
+                    if machine.root_size is None or path == program.host},
+                   tree / programs.GUEST_BIN[1:])
+    if program.guest.startswith(programs.GUEST_OWN_BIN) and program.host:
         shutil.copyfile(program.host, tree / program.guest[1:])
         (tree / program.guest[1:]).chmod(0o755)
     for source, guest in machine.add:
@@ -61,6 +64,11 @@ def measure(directory: str) -> tuple[int, int]:
 def create(image: Path, size: int) -> None:
     with open(image, "xb") as file:
         file.truncate(size // PAGE * PAGE)
+
+
+def create_swap(image: Path, size: int) -> None:
+    create(image, size)
+    host.call("mkswap", "--pagesize", str(PAGE), image)
 
 
 def make_root(machine: Machine, program: programs.Program, directory: Path) -> Path:
@@ -93,6 +101,5 @@ def make_swap(machine: Machine, directory: Path) -> Path | None:
         return None
     image = (machine.swap_image or directory / "swap.img").absolute()
     if not image.exists():
-        create(image, machine.swap)
-        host.call("mkswap", "--pagesize", str(PAGE), image)
+        create_swap(image, machine.swap)
     return image

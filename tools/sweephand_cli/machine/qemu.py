@@ -9,7 +9,8 @@ from sweephand_cli.errors import ToolError
 from sweephand_cli.machine.config import WORK, Machine
 from sweephand_cli.machine.programs import GUEST_BIN, GUEST_OWN_BIN, Program
 
-REQUESTS_PER_SECOND = {"fast": 0, "ssd": 5000, "hdd": 125}
+SSD_REQUESTS_PER_SECOND = 5000
+HDD_DELAY_NS = 7_000_000  # QEMU's timers and the vote add most of another millisecond
 
 
 def escape_path(path: Path) -> str:
@@ -23,18 +24,30 @@ def board(mem: int) -> list[str]:
             "-m", f"{mem // 1024}K"]
 
 
+def delayed(node: dict[str, object], size: int) -> dict[str, object]:
+    """Makes every request wait. QEMU's throttle cannot: after any pause it lets a tenth of a
+    second's worth through at once. So the disk becomes a quorum of the file, the file again, and a
+    null disk that answers late and is always outvoted."""
+    copy: dict[str, object] = {**node, "locking": "off"}
+    slow = {"driver": "null-co", "size": size, "latency-ns": HDD_DELAY_NS, "read-zeroes": True}
+    return {"driver": "quorum", "vote-threshold": 2, "children": [copy, copy, slow]}
+
+
 def disk(name: str, image: Path, channel: int, speed: str = "fast",
          blkdebug: Path | None = None) -> list[str]:
     """The master of an IDE channel. Writes reach the host's page cache and are never flushed."""
     options = []
     node: dict[str, object] = {"driver": "file", "filename": str(image),
                                "cache": {"no-flush": True}}
+    if speed == "hdd":
+        node = delayed(node, -(-image.stat().st_size // 512) * 512)
+    elif speed == "ssd":
+        options = ["-object",
+                   f"throttle-group,id={name}-limit,x-iops-total={SSD_REQUESTS_PER_SECOND}"]
+        node = {"driver": "throttle", "throttle-group": f"{name}-limit", "file": node}
     if blkdebug:  # it is the format layer that announces the events
         node = {"driver": "raw", "file": {"driver": "blkdebug", "image": node,
                                           "config": str(blkdebug.absolute())}}
-    if limit := REQUESTS_PER_SECOND[speed]:
-        options = ["-object", f"throttle-group,id={name}-limit,x-iops-total={limit}"]
-        node = {"driver": "throttle", "throttle-group": f"{name}-limit", "file": node}
     return options + [
         "-blockdev", json.dumps({**node, "node-name": name}, ensure_ascii=False),
         "-device", f"ide-hd,drive={name},bus=ide.{channel},unit=0,werror=report,rerror=report"]

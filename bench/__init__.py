@@ -1,0 +1,1 @@
+"""`make bench`: Sweephand against Linux, against the bare disk, and against itself."""

@@ -1,0 +1,77 @@
+"""Chooses the measurements and makes them, one at a time."""
+
+import argparse
+import os
+import platform
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+from bench import cases, floor, linux, scaling, thrashing, versus
+from bench.ours import Sweephand
+from sweephand_cli import build, host, paths
+from sweephand_cli.errors import EXIT_FAILURE, ToolError
+from sweephand_cli.machine.options import split_pair
+from sweephand_cli.machine.workspace import Workspace
+
+GROUPS = {"paging": [case.name for case in cases.PAGING]}
+PARTS = [*(case.name for case in cases.ALL), "floor", "scale", "boot", "load"]
+
+
+def parse_parts(text: str) -> list[str]:
+    parts = [part for name in text.split(",") for part in GROUPS.get(name, [name])]
+    if unknown := set(parts) - set(PARTS):
+        raise argparse.ArgumentTypeError(f"there is no part called {', '.join(unknown)}")
+    return parts
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="make bench ARGS=...", description=__doc__)
+    parser.add_argument("--only", metavar="PART,...", type=parse_parts, default=PARTS,
+                        help=f"{', '.join(PARTS)}; paging means the first five")
+    parser.add_argument("--side", choices=["sweephand", "linux"], help="leave the other out")
+    parser.add_argument("--repeats", metavar="N", type=int, choices=range(1, 100), default=3,
+                        help="runs to take the median of (default 3)")
+    parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[],
+                        help="a tunable for Sweephand, or policy=NAME")
+    parser.add_argument("--plot", metavar="FILE", type=Path, default=paths.BUILD / "thrashing.svg",
+                        help="where the load control plot goes, as .svg or .png")
+    return parser.parse_args()
+
+
+def describe_host(args: argparse.Namespace) -> str:
+    parts = [host.call("qemu-system-i386", "--version").split(" (")[0] + " without KVM",
+             f"{os.cpu_count()} {platform.machine()} cores", f"medians of {args.repeats}"]
+    if args.side != "sweephand":
+        parts.append(linux.kernel().name.replace("vmlinuz-", "Linux "))
+    return "; ".join(parts + args.set) + ".\n"
+
+
+def measure(args: argparse.Namespace, directory: Path) -> None:
+    ours = None if args.side == "linux" else \
+        Sweephand(dict(split_pair(text, "--set") for text in args.set))
+    build.ensure("programs", *(["user/lua"] if "lua" in args.only else []))
+    print(describe_host(args), flush=True)
+    if chosen := [case for case in cases.ALL if case.name in args.only]:
+        lines = cases.Input(directory)
+        with nullcontext() if args.side == "sweephand" else linux.boot(directory, lines) as peer:
+            rows = [versus.measure(case, ours, peer, lines, args.repeats, directory)
+                    for case in chosen]
+        versus.report_speed(rows)
+        versus.report_traffic(rows)
+    if "floor" in args.only:
+        floor.report(directory, args.repeats)
+    if ours and "scale" in args.only:
+        scaling.report_faults(ours, args.repeats)
+    if ours and "boot" in args.only:
+        scaling.report_boot(directory, args.repeats)
+    if ours and "load" in args.only:
+        thrashing.report(ours, args.plot)
+
+
+try:
+    with Workspace() as workspace:
+        measure(parse_arguments(), workspace.directory)
+except ToolError as error:
+    print(f"bench: {error}", file=sys.stderr)
+    sys.exit(EXIT_FAILURE)

@@ -1,0 +1,120 @@
+"""Debian's i386 Linux on the same emulated PC, with its programs in an initramfs."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from bench import cases, console
+from bench.cases import Case, Input, Sample
+from sweephand_cli import debian, host, paths
+from sweephand_cli.errors import ToolError
+from sweephand_cli.machine import disks, programs, qemu
+from sweephand_cli.sizes import PAGE
+
+PACKAGE = "linux-image-686"
+DRIVERS = ("crct10dif_generic", "crc64_rocksoft_generic", "ata_piix", "sd_mod")
+COMMAND_LINE = "console=ttyS0 quiet loglevel=1 panic=-1 mitigations=off"
+
+
+class Setting(NamedTuple):
+    page_cluster: int
+    mglru: bool
+
+    def __str__(self) -> str:
+        return f"cluster {self.page_cluster}, MGLRU {'on' if self.mglru else 'off'}"
+
+
+SETTINGS = [Setting(cluster, mglru) for cluster in (0, 3) for mglru in (False, True)]
+
+
+def kernel() -> Path:
+    return next(debian.unpacked(PACKAGE).glob("boot/vmlinuz-*"))
+
+
+def modules() -> list[Path]:
+    """The drivers for an IDE disk, each after those that it needs."""
+    files = {path.stem: path for path in debian.unpacked(PACKAGE).rglob("*.ko")}
+    order: list[Path] = []
+
+    def visit(name: str) -> None:
+        if name in files and files[name] not in order:
+            needs = re.search(rb"\0depends=([^\0]*)", files[name].read_bytes())
+            for other in needs[1].decode().split(",") if needs else []:
+                visit(other)
+            order.append(files[name])
+
+    for name in DRIVERS:
+        visit(name)
+    return order
+
+
+def pack(tree: Path) -> Path:
+    names = "\n".join(str(path.relative_to(tree)) for path in sorted(tree.rglob("*")))
+    archive = tree.with_suffix(".cpio")
+    with open(archive, "wb") as file:
+        subprocess.run([host.require("cpio"), "--quiet", "-o", "-H", "newc", "-R", "0:0"],
+                       input=names.encode(), stdout=file, cwd=tree, check=True)
+    return archive
+
+
+def make_initramfs(tree: Path) -> Path:
+    for name in ("bin", "dev", "proc", "sys", "modules", "work"):
+        (tree / name).mkdir(parents=True)
+    disks.stage_commands(programs.bundled(), tree / "bin")
+    for index, module in enumerate(modules()):
+        shutil.copy(module, tree / f"modules/{index:02}-{module.name}")
+    shutil.copy(cases.LUA_JOB, tree / "work")
+    shutil.copy(Path(__file__).with_name("init.sh"), tree / "init")
+    return pack(tree)
+
+
+def command(initramfs: Path) -> list[str]:
+    return [*qemu.board(cases.RAM), "-kernel", str(kernel()), "-initrd", str(initramfs),
+            "-append", COMMAND_LINE]
+
+
+class Linux:
+    def __init__(self, terminal: console.Console, lines: Input) -> None:
+        self.terminal = terminal
+        self.lines = lines
+
+    def measure(self, case: Case, setting: Setting) -> Sample:
+        self.terminal.type(f"measure {cases.FRAMES * PAGE} {setting.page_cluster} "
+                           f"{'y' if setting.mglru else 'n'} {shlex.quote(cases.shell_line(case))}")
+        output = self.terminal.read_until("@ready")
+        counts = [[int(word) for word in line.split()]
+                  for line in re.findall(r"^(?:before|after) (.*)", output, re.MULTILINE)]
+        if len(counts) != 2:
+            raise ToolError(f"Linux could not be set up: {output.strip()[-300:]!r}")
+        return Sample(cases.seconds_of(case, output, self.lines),
+                      *(after - before for before, after in zip(*counts)))
+
+
+@contextmanager
+def boot(directory: Path, lines: Input) -> Iterator[Linux]:
+    """It stays up, idle, while Sweephand takes its turns."""
+    programs.busybox()
+    swap = directory / "linux-swap.img"
+    disks.create_swap(swap, cases.SWAP)
+    with console.boot([*command(make_initramfs(directory / "initramfs")),
+                       *qemu.disk("root", lines.path, 0), *qemu.disk("swap", swap, 1)]) as terminal:
+        terminal.read_until("@ready")
+        yield Linux(terminal, lines)
+
+
+def boot_seconds(directory: Path) -> float:
+    """Linux's shortest way to hello: no boot loader, no drivers, no disk and no shutdown."""
+    tree = directory / "hello"
+    tree.mkdir(exist_ok=True)
+    shutil.copy(paths.PROGRAMS / "hello", tree / "init")
+    arguments = command(pack(tree))
+    start = time.monotonic()
+    with console.boot(arguments) as terminal:
+        terminal.read_until("Hello")
+        return time.monotonic() - start

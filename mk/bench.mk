@@ -1,0 +1,10 @@
+# `make bench ARGS="--only uniform"`; `make bench ARGS=--help` lists the options.
+
+$(BUILD)/bare.elf: bench/bare.c
+	$(call step,LD)
+	$(Q)$(CROSS)gcc $(filter-out -MMD -MP,$(KERNEL_CFLAGS)) $(KERNEL_LDFLAGS) \
+		-Wl,-Ttext=0x100000,-n,--no-warn-rwx-segments $< -o $@
+
+.PHONY: bench
+bench: setup-run
+	$(Q)SWEEPHAND_BUILD=$(BUILD) PYTHONPATH=tools $(PYTHON) -m bench $(ARGS)
