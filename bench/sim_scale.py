@@ -50,7 +50,7 @@ def measure(workload: str, scratch: Path) -> bool:
     for policy in catalog.policies().values():
         rounds = [one_round([(source, runs.Run(policy, frames, settings))
                              for source, frames in cases]) for _ in range(ROUNDS)]
-        seconds, longer, wider = map(statistics.median, zip(*rounds))
+        seconds, longer, wider = (float(statistics.median(each)) for each in zip(*rounds))
         met = longer <= MOST_FOR_REFERENCES and wider <= MOST_FOR_FRAMES
         rows.append([policy.name, f"{seconds / SIZES[1][0] * 1e9:.0f}", f"{longer:.1f}",
                      f"{wider:.2f}", "" if met else "MISSED"])

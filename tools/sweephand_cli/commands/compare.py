@@ -56,9 +56,10 @@ def make_grid(args: argparse.Namespace, policies: list[str]) -> sweep.Grid:
     for name, text in (options.split_pair(pair, "--vary") for pair in args.vary):
         if name in ("policy", "frames"):
             raise ToolError(f"--vary {name} has an option of its own; write --{name} {text}")
-        numbers = name == "processes" or re.fullmatch(r"([-0-9,: ]|\.\.)*", text)
-        grid[name] = parse_counts(text, f"--vary {name}", 0, 2**32 - 1) if numbers \
-            else list(dict.fromkeys(text.split(",")))
+        if name == "processes" or re.fullmatch(r"([-0-9,: ]|\.\.)*", text):
+            grid[name] = parse_counts(text, f"--vary {name}", 0, 2**32 - 1)
+        else:
+            grid[name] = text.split(",")
     return grid
 
 

@@ -4,7 +4,8 @@ import argparse
 import gzip
 import os
 import sys
-from contextlib import nullcontext
+from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 
 from sweephand_cli import foreground
@@ -41,10 +42,12 @@ def main(args: argparse.Namespace) -> int:
     final = output if is_pipe else output.resolve()
     partial = final if is_pipe else final.with_name(f".{final.name}.{os.getpid()}")
     try:
-        with open(partial, "wb") as plain, (
-                gzip.GzipFile(output.stem, "wb", 3, plain) if output.suffix == ".gz"
-                else nullcontext(plain)) as file:
-            recorder = Recorder(config, file.write, limit)
+        with ExitStack() as files:
+            plain = files.enter_context(open(partial, "wb"))
+            write: Callable[[bytes], int] = plain.write
+            if output.suffix == ".gz":
+                write = files.enter_context(gzip.GzipFile(output.stem, "wb", 3, plain)).write
+            recorder = Recorder(config, write, limit)
             status = foreground.run(config, args, [recorder])
         if recorder.count:
             partial.replace(final)

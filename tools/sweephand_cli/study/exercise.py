@@ -75,11 +75,13 @@ def as_json(outcomes: Sequence[Outcome], costs: Times) -> str:
     anomalous = {id(larger) for _, larger in runs.anomalies(outcomes)}
     records = []
     for outcome in outcomes:
-        record = {**outcome.record(), "seed": outcome.run.settings["seed"],
-                  "effective_access_ns": round(costs.effective(outcome.hit_rate), 3),
-                  "belady_anomaly": id(outcome) in anomalous}
-        victims = [page for step in outcome.steps for page in step.victims]
-        records.append(json.dumps({**record, "victims": victims} if outcome.steps else record))
+        record: dict[str, object] = {
+            **outcome.record(), "seed": outcome.run.settings["seed"],
+            "effective_access_ns": round(costs.effective(outcome.hit_rate), 3),
+            "belady_anomaly": id(outcome) in anomalous}
+        if outcome.steps:
+            record["victims"] = [page for step in outcome.steps for page in step.victims]
+        records.append(json.dumps(record))
     return "[\n" + ",\n".join(records) + "\n]"
 
 

@@ -14,7 +14,7 @@ class Lines(dict[tuple[int, int], bytes]):
     """Programs touch few pages very often, so each line is formatted once."""
 
     def __missing__(self, record: tuple[int, int]) -> bytes:
-        address, space = record
+        space, address = record
         line = self[record] = f"{space} {address & ~1:08x} {'RW'[address & 1]}\n".encode()
         return line
 
@@ -37,7 +37,8 @@ class Recorder(Listener):
             return
         if self.limit:
             data = data[:(self.limit - self.count) * RECORD_SIZE]
-        self.write(b"".join(map(self.lines.__getitem__, struct.iter_unpack("<II", data))))
+        self.write(b"".join([self.lines[space, address]
+                             for address, space in struct.iter_unpack("<II", data)]))
         self.count += len(data) // RECORD_SIZE
         if self.count == self.limit:
             self.session.stop(0)
