@@ -7,6 +7,7 @@
 BUILD  ?= build
 CROSS  ?= i686-linux-gnu-
 PYTHON ?= /usr/bin/python3
+JOBS   ?= $(shell getconf _NPROCESSORS_ONLN)
 GRUB_IMAGES ?= /usr/lib/grub/i386-pc
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
@@ -118,13 +119,13 @@ $(BUILD)/sources.list: FORCE
 		echo "$$list" | cmp -s - $@ || echo "$$list" >$@
 
 .PHONY: all kernel programs test-programs unit-tests clean FORCE
-all: kernel programs $(BUILD)/sim
+all: kernel programs $(BUILD)/sim ## the kernel, its boot CD, the programs and the simulator
 kernel: $(BUILD)/sweephand.elf $(if $(wildcard $(GRUB_IMAGES)/cdboot.img),$(BUILD)/sweephand.iso)
 programs: $(USER_PROGRAMS)
 test-programs: $(TEST_PROGRAMS)
 unit-tests: $(UNIT_TESTS)
 
-clean:
+clean: ## remove everything that was built
 	rm -rf $(BUILD)
 
 include $(sort $(wildcard mk/*.mk))

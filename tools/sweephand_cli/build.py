@@ -58,7 +58,7 @@ def run_make(targets: tuple[str, ...]) -> None:
         stderr=subprocess.PIPE, text=True, errors="replace")
     if done.returncode != 0:
         sys.stderr.write(done.stderr)
-        raise ToolError("the build failed; mend the error above")
+        raise ToolError("the build failed; mend the error above, or see `sweephand doctor`")
 
 
 def ensure(*targets: str) -> None:
@@ -73,5 +73,7 @@ def ensure(*targets: str) -> None:
     stamp.parent.mkdir(parents=True, exist_ok=True)
     with open(paths.BUILD / "lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
+        if not stamp.exists() and os.isatty(2):
+            print(f"sweephand: building {' and '.join(targets)}", file=sys.stderr)
         run_make(targets)
         stamp.write_bytes(sources + snapshot(made))

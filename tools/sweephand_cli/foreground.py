@@ -3,6 +3,7 @@
 import argparse
 import json
 import threading
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TextIO
@@ -93,7 +94,7 @@ def describe(config: Machine) -> dict[str, object]:
             **config.settings}
 
 
-def run(config: Machine, args: argparse.Namespace) -> int:
+def run(config: Machine, args: argparse.Namespace, listeners: Sequence[Listener] = ()) -> int:
     for option, path in (("--stats", args.stats), ("--log", args.log), ("--screen", config.screen)):
         if path:
             transfer.check_writable(path, option)
@@ -106,7 +107,8 @@ def run(config: Machine, args: argparse.Namespace) -> int:
         log_file = stack.enter_context(open(args.log, "w", errors="replace")) if args.log else None
         narrator = Narrator(args, streams, observer, log_file)
         with observer, terminal.Terminal(streams.terminals, observer.hurry) as console:
-            result = machine.run(config, [console, narrator], Streams(0) if args.watch else streams)
+            result = machine.run(config, [console, narrator, *listeners],
+                                 Streams(0) if args.watch else streams)
         if args.stats and result.stats:
             args.stats.write_text(json.dumps(result.stats, indent=2) + "\n")
         narrator.conclude(config, result)

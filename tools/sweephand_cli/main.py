@@ -5,7 +5,7 @@ import importlib
 import os
 import signal
 import sys
-from types import FrameType
+from types import FrameType, ModuleType
 from typing import NoReturn
 
 from sweephand_cli import VERSION
@@ -22,12 +22,20 @@ def command_names() -> list[str]:
     return sorted(name[:-3] for name in files if name.endswith(".py") and name[0].isalpha())
 
 
+def load(name: str) -> ModuleType:
+    return importlib.import_module(f"sweephand_cli.commands.{name}")
+
+
+def make_parser(name: str) -> Parser:
+    parser = Parser(prog=f"sweephand {name}", description=load(name).HELP, allow_abbrev=False)
+    load(name).add_arguments(parser)
+    return parser
+
+
 def overview() -> str:
     lines = ["usage: sweephand COMMAND [options]", "",
              "Run programs on a small kernel and watch them page.", "", "commands:"]
-    for name in command_names():
-        module = importlib.import_module(f"sweephand_cli.commands.{name}")
-        lines.append(f"  {name:<10}{module.HELP}")
+    lines += [f"  {name:<10}{load(name).HELP}" for name in command_names()]
     lines += ["", "`sweephand COMMAND --help` describes one; `sweephand --version` names this "
               "release.", "Try:  sweephand run --mem 8M -- loop --size 32M"]
     return "\n".join(lines)
@@ -43,10 +51,7 @@ def dispatch(argv: list[str]) -> int:
     name, rest = (argv[1], ["--help"]) if argv[0] == "help" and argv[1:] else (argv[0], argv[1:])
     if name not in command_names():
         raise ToolError(f"there is no command '{name}'; use one of {', '.join(command_names())}")
-    module = importlib.import_module(f"sweephand_cli.commands.{name}")
-    parser = Parser(prog=f"sweephand {name}", description=module.HELP, allow_abbrev=False)
-    module.add_arguments(parser)
-    status: int = module.main(parser.parse_args(rest))
+    status: int = load(name).main(make_parser(name).parse_args(rest))
     return status
 
 
@@ -74,6 +79,9 @@ def main(argv: list[str]) -> int:
         return status
     except ToolError as error:
         message = str(error)
+    except ModuleNotFoundError as error:
+        package = (error.name or "").partition(".")[0]
+        message = f"the Python module {package} is missing; install the package python3-{package}"
     except KeyboardInterrupt:
         return EXIT_SIGNAL_BASE + signal.SIGINT
     except BrokenPipeError:

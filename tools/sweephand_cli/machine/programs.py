@@ -109,4 +109,4 @@ def resolve(machine: Machine, directory: Path) -> Program:
     if name in applets(busybox()):
         return Program(f"{GUEST_BIN}/{name}", busybox())
     raise ToolError(f"'{name}' is neither a file nor a bundled program; those are "
-                    f"{', '.join(sorted({*ours, 'lua'}))}, busybox and its applets")
+                    f"{', '.join(sorted({*ours} if paths.INSTALLED else {*ours, 'lua'}))}, busybox and its applets")

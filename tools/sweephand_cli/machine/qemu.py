@@ -28,7 +28,7 @@ def delayed(node: dict[str, object], size: int) -> dict[str, object]:
     """Makes every request wait. QEMU's throttle cannot: after any pause it lets a tenth of a
     second's worth through at once. So the disk becomes a quorum of the file, the file again, and a
     null disk that answers late and is always outvoted."""
-    copy: dict[str, object] = {**node, "locking": "off"}
+    copy = node | {"locking": "off"}
     slow = {"driver": "null-co", "size": size, "latency-ns": HDD_DELAY_NS, "read-zeroes": True}
     return {"driver": "quorum", "vote-threshold": 2, "children": [copy, copy, slow]}
 

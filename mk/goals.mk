@@ -1,0 +1,35 @@
+# What people type. Each goal first installs the Debian packages that it needs, and no others.
+
+export SWEEPHAND_BUILD := $(BUILD)
+export CROSS
+
+GROUPS_run   := run build
+GROUPS_debug := $(GROUPS_run) debug
+GROUPS_all   := $(GROUPS_debug) sim draw
+GROUPS_bench := $(GROUPS_run) draw bench
+GROUPS_test  := $(GROUPS_all) test
+GROUPS_fuzz  := $(GROUPS_run) sim fuzz
+GROUPS_lint  := $(GROUPS_test) lint
+
+setup-%: FORCE
+	$(Q)tools/setup $(GROUPS_$*)
+
+.PHONY: setup run shell debug test help
+setup: setup-all ## install what every command of tools/sweephand needs
+
+run: setup-run ## run 32 MiB of data in 8 MiB of RAM, or ARGS="[options] -- PROGRAM"
+	$(Q)tools/sweephand run $(or $(ARGS),--mem 8M -- skew --size 32M --full)
+
+shell: setup-run ## a BusyBox shell in 8 MiB of RAM
+	$(Q)tools/sweephand shell $(ARGS)
+
+debug: setup-debug ## QEMU and GDB together, stopped at the first user page fault
+
+test: setup-test ## all the tests, or ARGS="-k swap"
+	$(Q)$(MAKE) -j$(JOBS) all test-programs unit-tests $(BUILD)/user/lua
+	$(Q)$(FETCH) busybox-static >/dev/null
+	$(Q)$(PYTHON) -m pytest -q -n $(JOBS) $(ARGS)
+
+help:
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile mk/*.mk | \
+		awk -F'|' '{ printf "make %-10s %s\n", $$1, $$2 }'
