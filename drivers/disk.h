@@ -27,17 +27,27 @@ struct transfer {
     void (*done)(struct transfer *transfer, bool failed); // must not sleep
 };
 
+enum disk_activity {
+    DISK_IDLE,
+    DISK_DELAYING,
+    DISK_TRANSFERRING,
+    DISK_FLUSHING
+};
+
 struct disk {
     const char *name;
     uint32_t blocks; // 0 if the disk is missing
-
     struct ata_channel *channel;
+
     struct list queues[TRANSFER_KINDS];
-    struct list active; // the request in progress
+    uint32_t overtaken;                   // requests started since the oldest write began to wait
+    uint64_t writes_queued, writes_ended; // writes end in the order that they were queued
+    uint64_t flushes_wanted, flushes_ended;
+    uint32_t writes_failed, flushes_failed;
+
+    enum disk_activity activity;
+    struct list active; // the transfers of the request in progress
     uint64_t active_since;
-    uint32_t overtaken; // reads started since the oldest write began to wait
-    bool delayed;       // the request is chosen, but disk_delay_ms holds it
-    bool flushing;
 };
 
 extern struct disk root_disk, swap_disk;
@@ -46,7 +56,17 @@ void disk_init(void);
 void disk_queue(struct disk *disk, struct transfer *transfer);
 // Call after queueing a batch.
 void disk_start(struct disk *disk);
+void disk_start_both(void);
+// Sleeps until a request ends on either disk; one must be busy.
+void disk_wait(void);
+// The same, but a signal ends it with -ERESTARTSYS.
+int disk_wait_interruptible(void);
+// Sleeps until every write queued so far has ended.
+void disk_wait_for_writes(struct disk *disk);
 // Empties the drive's own write cache. Sleeps. Returns 0 or -EIO.
 int disk_flush(struct disk *disk);
 bool disk_any_busy(void);
+// For the timer interrupt.
 void disk_tick(void);
+// For booting: reads one block and sleeps until it has come. Returns 0 or -EIO.
+int disk_read_now(struct disk *disk, uint32_t block, uint32_t physical);

@@ -19,6 +19,13 @@
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(n)  __attribute__((format(printf, n, (n) + 1)))
 
+// A step worth a breakpoint: the compiler must keep it whole, with its arguments.
+#if __has_attribute(noipa)
+#define STAGE __attribute__((noipa))
+#else
+#define STAGE __attribute__((noinline))
+#endif
+
 static inline uint32_t page_down(uint32_t address)
 {
     return address & ~(PAGE_SIZE - 1);
@@ -29,12 +36,17 @@ static inline uint32_t page_up(uint32_t address)
     return page_down(address + PAGE_SIZE - 1);
 }
 
+static inline uint32_t saturate_32(uint64_t value)
+{
+    return (uint32_t)MIN(value, UINT32_MAX);
+}
+
 // One line on the serial and VGA consoles; the newline is added.
-void log_line(const char *format, ...) PRINTF_LIKE(1);
+void log_line(const char *pattern, ...) PRINTF_LIKE(1);
 // The machine was set up wrongly: names the cause and stops it, with exit status 125.
-_Noreturn void fatal(const char *format, ...) PRINTF_LIKE(1);
+_Noreturn void fatal(const char *pattern, ...) PRINTF_LIKE(1);
 // The kernel is wrong: the same, with a backtrace.
-_Noreturn void panic(const char *format, ...) PRINTF_LIKE(1);
+_Noreturn void panic(const char *pattern, ...) PRINTF_LIKE(1);
 
 #define ASSERT(condition)                                                                          \
     ((condition) ? (void)0 : panic("%s:%d: assertion failed: %s", __FILE__, __LINE__, #condition))

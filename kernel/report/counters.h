@@ -15,3 +15,4 @@ extern struct counters counters;
 void counters_refresh(void);
 // False past the last one.
 bool counter_at(uint32_t index, const char **name, uint64_t *value);
+void counters_send(void);

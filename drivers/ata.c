@@ -1,0 +1,159 @@
+#include "drivers/ata.h"
+
+#include "drivers/pci.h"
+#include "drivers/pic.h"
+#include "kernel/cpu/x86.h"
+#include "mm/layout.h"
+
+enum {
+    INTEL = 0x8086,
+    PIIX3_IDE = 0x7010,
+    BUS_MASTER_BAR = 4,
+    SECTORS_PER_BLOCK = 8
+};
+
+// The drive's registers, and what goes in them.
+enum {
+    DATA,
+    ERROR,
+    SECTOR_COUNT,
+    LBA_LOW,
+    LBA_MIDDLE,
+    LBA_HIGH,
+    DEVICE,
+    COMMAND,
+    STATUS = COMMAND
+};
+enum {
+    READ_DMA = 0xC8,
+    WRITE_DMA = 0xCA,
+    FLUSH_CACHE = 0xE7,
+    IDENTIFY = 0xEC,
+    MASTER_LBA = 0xE0
+};
+enum {
+    FAILED = 0x01,
+    HAS_DATA = 0x08,
+    DRIVE_FAULT = 0x20,
+    BUSY = 0x80,
+    FLOATING_BUS = 0xFF
+};
+enum {
+    IDENTITY_WORDS = 256,
+    CAPABILITIES = 49,
+    CAN_DMA_AND_LBA = 0x300,
+    TOTAL_SECTORS = 60
+};
+
+// The DMA engine's.
+enum {
+    DMA_COMMAND = 0,
+    DMA_STATUS = 2,
+    DMA_TABLE = 4
+};
+enum {
+    DMA_START = 0x01,
+    DMA_TO_MEMORY = 0x08,
+    DMA_ERROR = 0x02,
+    DMA_INTERRUPT = 0x04
+};
+enum {
+    LAST_PIECE = 0x8000
+};
+
+struct dma_piece {
+    uint32_t physical;
+    uint16_t bytes, flags;
+};
+
+struct ata_channel {
+    // Neither the table nor a piece may cross a 64 KiB boundary; alignment sees to both.
+    struct dma_piece table[DISK_MAX_PAGES] __attribute__((aligned(256)));
+    uint16_t ports, control, irq, dma;
+};
+
+static struct ata_channel channels[2] = {
+    {.ports = 0x1F0, .control = 0x3F6, .irq = 14},
+    {.ports = 0x170, .control = 0x376, .irq = 15},
+};
+
+static uint8_t wait_until_ready(const struct ata_channel *channel)
+{
+    for (int i = 0; i < 4; i++) // the status is stale for 400 ns after a command
+        in8(channel->control);
+    uint8_t status;
+    do
+        status = in8(channel->ports + STATUS);
+    while (status != FLOATING_BUS && (status & BUSY));
+    return status;
+}
+
+static uint32_t identify_blocks(const struct ata_channel *channel)
+{
+    out8(channel->ports + DEVICE, MASTER_LBA);
+    wait_until_ready(channel);
+    out8(channel->ports + COMMAND, IDENTIFY);
+    if ((wait_until_ready(channel) & (HAS_DATA | FAILED)) != HAS_DATA)
+        return 0; // nothing there, or a CD drive
+
+    uint16_t words[IDENTITY_WORDS];
+    for (int i = 0; i < IDENTITY_WORDS; i++)
+        words[i] = in16(channel->ports + DATA);
+    if ((words[CAPABILITIES] & CAN_DMA_AND_LBA) != CAN_DMA_AND_LBA)
+        return 0;
+    return ((uint32_t)words[TOTAL_SECTORS + 1] << 16 | words[TOTAL_SECTORS]) / SECTORS_PER_BLOCK;
+}
+
+struct ata_channel *ata_open(uint32_t number, void (*handler)(void), uint32_t *blocks)
+{
+    uint32_t controller = pci_find(INTEL, PIIX3_IDE);
+    if (!controller)
+        fatal("no IDE controller; use QEMU's `pc` machine");
+
+    struct ata_channel *channel = &channels[number];
+    channel->dma = pci_enable(controller, BUS_MASTER_BAR) + 8 * number;
+    out8(channel->control, 0); // interrupts on
+    *blocks = identify_blocks(channel);
+    if (*blocks) {
+        out8(channel->dma + DMA_STATUS, DMA_ERROR | DMA_INTERRUPT);
+        out32(channel->dma + DMA_TABLE, physical_address(channel->table));
+        pic_attach(channel->irq, handler);
+    }
+    return channel;
+}
+
+void ata_start_transfer(struct ata_channel *channel, struct list *transfers)
+{
+    uint32_t pages = 0;
+    list_for_each (transfer, transfers, struct transfer, link)
+        channel->table[pages++] = (struct dma_piece){transfer->physical, PAGE_SIZE, 0};
+    ASSERT(pages > 0 && pages <= DISK_MAX_PAGES);
+    channel->table[pages - 1].flags = LAST_PIECE;
+
+    const struct transfer *first = list_first(transfers, struct transfer, link);
+    bool write = first->kind == TRANSFER_WRITE;
+    uint32_t sector = first->block * SECTORS_PER_BLOCK;
+    out8(channel->ports + DEVICE, MASTER_LBA | sector >> 24);
+    out8(channel->ports + SECTOR_COUNT, pages * SECTORS_PER_BLOCK & 0xFF); // 0 means 256
+    out8(channel->ports + LBA_LOW, sector & 0xFF);
+    out8(channel->ports + LBA_MIDDLE, sector >> 8 & 0xFF);
+    out8(channel->ports + LBA_HIGH, sector >> 16 & 0xFF);
+    out8(channel->ports + COMMAND, write ? WRITE_DMA : READ_DMA);
+    out8(channel->dma + DMA_COMMAND, DMA_START | (write ? 0 : DMA_TO_MEMORY));
+}
+
+void ata_start_flush(struct ata_channel *channel)
+{
+    out8(channel->ports + COMMAND, FLUSH_CACHE);
+}
+
+enum ata_result ata_finish(struct ata_channel *channel)
+{
+    uint8_t dma_status = in8(channel->dma + DMA_STATUS);
+    if (!(dma_status & DMA_INTERRUPT))
+        return ATA_PENDING;
+    out8(channel->dma + DMA_COMMAND, 0);
+    uint8_t status = in8(channel->ports + STATUS);              // reading it lowers the line
+    out8(channel->dma + DMA_STATUS, DMA_ERROR | DMA_INTERRUPT); // writing them clears them
+    return (dma_status & DMA_ERROR) || (status & (FAILED | DRIVE_FAULT)) ? ATA_FAILED : ATA_DONE;
+}

@@ -1,0 +1,242 @@
+#include "drivers/disk.h"
+
+#include "drivers/ata.h"
+#include "kernel/cpu/clock.h"
+#include "kernel/proc/sched.h"
+#include "kernel/report/counters.h"
+#include "kernel/report/events.h"
+#include "mm/tunables.h"
+
+// A process waits for a read, and nobody for a write; but writes free memory, so not for ever.
+#define MOST_OVERTAKING 8
+
+struct disk root_disk = {.name = "root"}, swap_disk = {.name = "swap"};
+static char request_ended; // a channel to sleep on
+
+static struct transfer *first_of(struct list *transfers)
+{
+    return list_first(transfers, struct transfer, link);
+}
+
+static struct list *choose_queue(struct disk *disk)
+{
+    struct list *writes = &disk->queues[TRANSFER_WRITE], *reads = &disk->queues[TRANSFER_READ];
+    if (list_empty(reads))
+        reads = &disk->queues[TRANSFER_PREFETCH];
+    if (list_empty(writes))
+        return reads;
+    if (list_empty(reads) || !tunables.reads_first || disk->overtaken == MOST_OVERTAKING) {
+        disk->overtaken = 0;
+        return writes;
+    }
+    disk->overtaken++;
+    counters.reads_ahead_of_writes++;
+    return reads;
+}
+
+static void gather_request(struct disk *disk, struct list *queue)
+{
+    const struct transfer *first = first_of(queue);
+    uint32_t most = first->alone ? 1 : tunables.cluster, pages = 0;
+    list_for_each (transfer, queue, struct transfer, link) {
+        if (pages == most || transfer->block != first->block + pages)
+            break;
+        list_remove(&transfer->link);
+        list_append(&disk->active, &transfer->link);
+        pages++;
+    }
+
+    bool is_swap = disk == &swap_disk;
+    if (first->kind == TRANSFER_WRITE) {
+        counters.disk_writes++;
+        counters.swap_writes += is_swap;
+    } else {
+        counters.disk_reads++;
+        counters.swap_reads += is_swap;
+    }
+}
+
+static void begin_transfer(struct disk *disk)
+{
+    disk->activity = DISK_TRANSFERRING;
+    ata_start_transfer(disk->channel, &disk->active);
+}
+
+void disk_queue(struct disk *disk, struct transfer *transfer)
+{
+    ASSERT(transfer->block < disk->blocks);
+    transfer->alone = false;
+    disk->writes_queued += transfer->kind == TRANSFER_WRITE;
+    list_append(&disk->queues[transfer->kind], &transfer->link);
+}
+
+void disk_start(struct disk *disk)
+{
+    if (disk->activity != DISK_IDLE)
+        return;
+    if (disk->flushes_ended < disk->flushes_wanted) {
+        disk->activity = DISK_FLUSHING;
+        ata_start_flush(disk->channel);
+        return;
+    }
+    struct list *queue = choose_queue(disk);
+    if (list_empty(queue))
+        return;
+    gather_request(disk, queue);
+    disk->active_since = clock_now();
+    if (tunables.disk_delay_ms)
+        disk->activity = DISK_DELAYING;
+    else
+        begin_transfer(disk);
+}
+
+// One bad block fails its whole request. Its innocent neighbours deserve another try.
+static void requeue_one_by_one(struct disk *disk)
+{
+    struct list *rest = disk->queues[first_of(&disk->active)->kind].next;
+    list_for_each (transfer, &disk->active, struct transfer, link) {
+        transfer->alone = true;
+        list_remove(&transfer->link);
+        list_append(rest, &transfer->link);
+    }
+}
+
+static void end_request(struct disk *disk, bool failed)
+{
+    const struct transfer *first = first_of(&disk->active);
+    uint32_t pages =
+        container_of(disk->active.prev, struct transfer, link)->block - first->block + 1;
+    bool write = first->kind == TRANSFER_WRITE;
+    uint32_t duration = saturate_32(clock_now() - disk->active_since);
+    counters.disk_busy_us += (duration + 500) / 1000;
+    EVENT(EVENT_DISK, write ? DISK_WRITE : DISK_READ, 0, disk == &swap_disk, first->block, pages,
+          duration, failed);
+
+    if (failed && pages > 1) {
+        requeue_one_by_one(disk);
+        return;
+    }
+    counters.disk_errors += failed;
+    disk->writes_failed += failed && write;
+    disk->writes_ended += write ? pages : 0;
+    list_for_each (transfer, &disk->active, struct transfer, link) {
+        list_remove(&transfer->link);
+        transfer->done(transfer, failed);
+    }
+}
+
+static void disk_interrupt(struct disk *disk)
+{
+    enum ata_result result = ata_finish(disk->channel);
+    if (result == ATA_PENDING)
+        return;
+    if (disk->activity == DISK_TRANSFERRING) {
+        end_request(disk, result == ATA_FAILED);
+    } else if (disk->activity == DISK_FLUSHING) {
+        disk->flushes_ended++;
+        disk->flushes_failed += result == ATA_FAILED;
+    } else {
+        return;
+    }
+    disk->activity = DISK_IDLE;
+    disk_start(disk);
+    wakeup(&request_ended);
+}
+
+static void root_interrupt(void)
+{
+    disk_interrupt(&root_disk);
+}
+
+static void swap_interrupt(void)
+{
+    disk_interrupt(&swap_disk);
+}
+
+static void attach(struct disk *disk, uint32_t channel, void (*handler)(void))
+{
+    for (int kind = 0; kind < TRANSFER_KINDS; kind++)
+        list_init(&disk->queues[kind]);
+    list_init(&disk->active);
+    disk->channel = ata_open(channel, handler, &disk->blocks);
+    log_line("boot: %s disk: %u blocks", disk->name, disk->blocks);
+}
+
+// A channel each, so that the two can work at the same time.
+void disk_init(void)
+{
+    attach(&root_disk, 0, root_interrupt);
+    attach(&swap_disk, 1, swap_interrupt);
+}
+
+void disk_wait(void)
+{
+    ASSERT(disk_any_busy());
+    sleep_on(&request_ended);
+}
+
+int disk_wait_interruptible(void)
+{
+    return sleep_interruptible(&request_ended, NO_DEADLINE);
+}
+
+void disk_wait_for_writes(struct disk *disk)
+{
+    disk_start(disk);
+    for (uint64_t last = disk->writes_queued; disk->writes_ended < last;)
+        disk_wait();
+}
+
+int disk_flush(struct disk *disk)
+{
+    uint32_t failed_before = disk->flushes_failed;
+    uint64_t ticket = ++disk->flushes_wanted;
+    disk_start(disk);
+    while (disk->flushes_ended < ticket)
+        disk_wait();
+    return disk->flushes_failed == failed_before ? 0 : -EIO;
+}
+
+void disk_start_both(void)
+{
+    disk_start(&root_disk);
+    disk_start(&swap_disk);
+}
+
+bool disk_any_busy(void)
+{
+    return root_disk.activity != DISK_IDLE || swap_disk.activity != DISK_IDLE;
+}
+
+static void end_delay(struct disk *disk)
+{
+    if (disk->activity == DISK_DELAYING &&
+        clock_now() - disk->active_since >= tunables.disk_delay_ms * NS_PER_MS)
+        begin_transfer(disk);
+}
+
+void disk_tick(void)
+{
+    end_delay(&root_disk);
+    end_delay(&swap_disk);
+}
+
+static int lone_read_result;
+
+static void lone_read_ended(struct transfer *transfer, bool failed)
+{
+    (void)transfer;
+    lone_read_result = failed ? -EIO : 0;
+}
+
+int disk_read_now(struct disk *disk, uint32_t block, uint32_t physical)
+{
+    static struct transfer read;
+    read = (struct transfer){.block = block, .physical = physical, .done = lone_read_ended};
+    lone_read_result = -EBUSY;
+    disk_queue(disk, &read);
+    disk_start(disk);
+    while (lone_read_result == -EBUSY)
+        disk_wait();
+    return lone_read_result;
+}

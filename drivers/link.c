@@ -1,0 +1,192 @@
+// The host link, on a legacy virtio-serial device. A real serial port would cost the emulator a
+// system call for every byte; this moves a whole buffer for one. Each queue has at most one buffer
+// with the device at a time, which leaves little of virtio to implement.
+#include "drivers/link.h"
+
+#include "drivers/pci.h"
+#include "drivers/pic.h"
+#include "kernel/cpu/x86.h"
+#include "kernel/lib/string.h"
+#include "mm/layout.h"
+#include "mm/pagetable.h"
+
+enum {
+    VIRTIO_VENDOR = 0x1AF4,
+    VIRTIO_CONSOLE = 0x1003,
+    FEATURE_MULTIPORT = 1 << 1
+};
+enum {
+    FEATURES = 4,
+    QUEUE_PAGE = 8,
+    QUEUE_SIZE = 12,
+    QUEUE_SELECT = 14,
+    QUEUE_NOTIFY = 16
+};
+enum {
+    STATUS = 18,
+    INTERRUPT_STATUS = 19,
+    STATUS_FOUND = 1 | 2,
+    STATUS_READY = 4
+};
+enum {
+    CHAINED = 1,
+    DEVICE_WRITES = 2,
+    NO_INTERRUPT = 1,
+    LARGEST_QUEUE = 128
+};
+enum {
+    CONTROL_QUEUE = 3,
+    RECEIVE_QUEUE = 4,
+    SEND_QUEUE = 5,
+    LINK_PORT = 1,
+    PORT_OPEN = 6
+};
+
+struct descriptor {
+    uint64_t physical;
+    uint32_t length;
+    uint16_t flags, next;
+};
+
+struct available_ring {
+    uint16_t flags, count;
+    uint16_t heads[LARGEST_QUEUE]; // all zero: every chain starts at descriptor 0
+};
+
+struct used_ring {
+    uint16_t flags, count;
+    struct {
+        uint32_t head, length;
+    } entries[LARGEST_QUEUE];
+};
+
+struct queue {
+    uint16_t number, size;
+    struct descriptor *descriptors;
+    volatile struct available_ring *available;
+    volatile struct used_ring *used;
+};
+
+static uint16_t base;
+static struct queue control, receiving, sending;
+static uint8_t rings[3][2 * PAGE_SIZE] __attribute__((aligned(PAGE_SIZE)));
+
+static void (*deliver)(enum link_type type, const void *payload, size_t length);
+static uint8_t inbox[sizeof(struct link_header) + LINK_MAX_INPUT];
+static size_t inbox_length;
+
+static struct queue queue_create(uint16_t number, uint8_t *ring, uint16_t flags)
+{
+    out16(base + QUEUE_SELECT, number);
+    struct queue queue = {number, in16(base + QUEUE_SIZE), (void *)ring, NULL, NULL};
+    if (queue.size == 0 || queue.size > LARGEST_QUEUE)
+        fatal("the virtio-serial device has an unusable queue; give it max_ports=2");
+    queue.available = (void *)&queue.descriptors[queue.size];
+    queue.available->flags = flags;
+    queue.used = (void *)(ring + PAGE_SIZE);
+    out32(base + QUEUE_PAGE, physical_address(ring) >> PAGE_SHIFT);
+    return queue;
+}
+
+static void queue_offer(struct queue *queue)
+{
+    compiler_barrier();
+    queue->available->count++;
+    out16(base + QUEUE_NOTIFY, queue->number);
+}
+
+static bool queue_is_done(const struct queue *queue)
+{
+    return queue->used->count == queue->available->count;
+}
+
+// Describes kernel memory page by page, as a stack is not physically contiguous.
+static uint16_t queue_describe(struct queue *queue, uint16_t next, const void *bytes, size_t length)
+{
+    for (uint32_t address = (uint32_t)bytes; length > 0; next++) {
+        uint32_t part = MIN(length, PAGE_SIZE - address % PAGE_SIZE);
+        queue->descriptors[next] =
+            (struct descriptor){pagetable_kernel_physical(address), part, CHAINED, next + 1};
+        address += part;
+        length -= part;
+    }
+    return next;
+}
+
+static void queue_send(struct queue *queue, uint16_t descriptors)
+{
+    queue->descriptors[descriptors - 1].flags = 0;
+    queue_offer(queue);
+    while (!queue_is_done(queue))
+        __builtin_ia32_pause();
+}
+
+static void await_input(void)
+{
+    receiving.descriptors[0] = (struct descriptor){physical_address(inbox + inbox_length),
+                                                   sizeof inbox - inbox_length, DEVICE_WRITES, 0};
+    queue_offer(&receiving);
+}
+
+static void link_interrupt(void)
+{
+    in8(base + INTERRUPT_STATUS); // reading it lowers the line
+    if (!queue_is_done(&receiving))
+        return;
+    inbox_length +=
+        receiving.used->entries[(uint16_t)(receiving.used->count - 1) % receiving.size].length;
+
+    struct link_header header;
+    while (inbox_length >= sizeof header) {
+        memcpy(&header, inbox, sizeof header);
+        size_t whole = sizeof header + header.length;
+        if (whole > sizeof inbox)
+            fatal("the host sent a message of %u bytes, which is too long", header.length);
+        if (whole > inbox_length)
+            break;
+        deliver(header.type, inbox + sizeof header, header.length);
+        inbox_length -= whole;
+        memmove(inbox, inbox + whole, inbox_length);
+    }
+    await_input();
+}
+
+void link_init(void (*receiver)(enum link_type type, const void *payload, size_t length))
+{
+    uint32_t device = pci_find(VIRTIO_VENDOR, VIRTIO_CONSOLE);
+    if (!device)
+        return;
+    base = pci_enable(device, 0);
+    out8(base + STATUS, 0);
+    out8(base + STATUS, STATUS_FOUND);
+    out32(base + FEATURES, FEATURE_MULTIPORT);
+    control = queue_create(CONTROL_QUEUE, rings[0], NO_INTERRUPT);
+    receiving = queue_create(RECEIVE_QUEUE, rings[1], 0);
+    sending = queue_create(SEND_QUEUE, rings[2], NO_INTERRUPT);
+    out8(base + STATUS, STATUS_FOUND | STATUS_READY);
+
+    struct {
+        uint32_t port;
+        uint16_t event, value;
+    } open = {LINK_PORT, PORT_OPEN, true};
+    queue_send(&control, queue_describe(&control, 0, &open, sizeof open));
+
+    deliver = receiver;
+    pic_attach(pci_read(device, PCI_IRQ_LINE) & 0xFF, link_interrupt);
+    await_input();
+}
+
+bool link_present(void)
+{
+    return deliver != NULL;
+}
+
+void link_send(enum link_type type, const void *payload, size_t length)
+{
+    if (!link_present())
+        return;
+    ASSERT(length <= UINT16_MAX);
+    struct link_header header = {type, length};
+    uint16_t used = queue_describe(&sending, 0, &header, sizeof header);
+    queue_send(&sending, queue_describe(&sending, used, payload, length));
+}

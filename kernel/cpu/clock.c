@@ -1,0 +1,61 @@
+#include "kernel/cpu/clock.h"
+
+#include "drivers/acpi.h"
+#include "drivers/rtc.h"
+#include "kernel/cpu/x86.h"
+
+#define CALIBRATION_TICKS (ACPI_TIMER_HZ / 250)
+#define SCALE_BITS        24
+
+static uint64_t boot_cycles, boot_wall_ns;
+static uint32_t scaled_ns_per_cycle;
+
+struct reading {
+    uint64_t cycles;
+    uint32_t ticks;
+};
+
+// The host may pause us between reading the two clocks, so keep the tightest of several pairs.
+static struct reading read_both_clocks(void)
+{
+    struct reading best = {0};
+    uint64_t tightest = UINT64_MAX;
+    for (int i = 0; i < 8; i++) {
+        uint64_t before = cpu_cycles();
+        uint32_t ticks = acpi_timer();
+        uint64_t spread = cpu_cycles() - before;
+        if (spread < tightest) {
+            tightest = spread;
+            best = (struct reading){before, ticks};
+        }
+    }
+    return best;
+}
+
+void clock_init(void)
+{
+    struct reading first = read_both_clocks(), last;
+    uint64_t ticks;
+    do {
+        last = read_both_clocks();
+        ticks = (last.ticks - first.ticks) & ACPI_TIMER_MASK;
+    } while (ticks < CALIBRATION_TICKS);
+
+    uint64_t ns = ticks * NS_PER_SECOND / ACPI_TIMER_HZ;
+    scaled_ns_per_cycle = (uint32_t)((ns << SCALE_BITS) / (last.cycles - first.cycles));
+    boot_cycles = first.cycles;
+    boot_wall_ns = rtc_seconds() * NS_PER_SECOND;
+}
+
+uint64_t clock_now(void)
+{
+    uint64_t cycles = cpu_cycles() - boot_cycles;
+    uint64_t high = (cycles >> 32) * scaled_ns_per_cycle;
+    uint64_t low = (uint64_t)(uint32_t)cycles * scaled_ns_per_cycle;
+    return (high << (32 - SCALE_BITS)) + (low >> SCALE_BITS);
+}
+
+uint64_t clock_wall(void)
+{
+    return boot_wall_ns + clock_now();
+}

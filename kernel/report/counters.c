@@ -1,0 +1,51 @@
+#include "kernel/report/counters.h"
+
+#include "drivers/link.h"
+#include "kernel/cpu/clock.h"
+#include "kernel/lib/format.h"
+#include "kernel/proc/sched.h"
+#include "mm/frame.h"
+#include "mm/swap.h"
+
+struct counters counters;
+
+static const struct {
+    const char *name;
+    const uint64_t *value;
+} table[] = {
+#define COUNTER(name, meaning) {#name, &counters.name},
+#include "kernel/report/counters.def"
+#undef COUNTER
+};
+
+void counters_refresh(void)
+{
+    counters.user_us = cpu_time.user_ns / NS_PER_US;
+    counters.kernel_us = cpu_time.kernel_ns / NS_PER_US;
+    counters.idle_us = cpu_time.idle_ns / NS_PER_US;
+    counters.elapsed_us = clock_now() / NS_PER_US;
+    counters.frames_total = frames_pageable();
+    counters.frames_free = frames_free();
+    counters.slots_total = swap_slots.usable;
+    counters.slots_used = swap_slots.used;
+    counters.slots_peak = swap_slots.peak;
+}
+
+bool counter_at(uint32_t index, const char **name, uint64_t *value)
+{
+    if (index >= COUNT_OF(table))
+        return false;
+    *name = table[index].name;
+    *value = *table[index].value;
+    return true;
+}
+
+void counters_send(void)
+{
+    counters_refresh();
+    for (size_t i = 0; i < COUNT_OF(table); i++) {
+        char text[64];
+        link_send(LINK_COUNTER, text,
+                  format(text, sizeof text, "%s %llu", table[i].name, *table[i].value));
+    }
+}
