@@ -36,11 +36,5 @@ int cache_sync(struct store *store);
 // The same for every store on the root disk; errors stay with the stores too.
 int cache_sync_all(void);
 
-// For the fault handler, which knows more than the file system does.
-
-// Reads the page into a new frame, which it returns pinned; -EAGAIN if someone else was first.
-int cache_fill(struct store *store, uint32_t index, struct frame **page);
-// Gives a pinned page of a hole its block; -EAGAIN if the page was discarded meanwhile.
-int cache_allocate_block(struct frame *page);
-// Starts reading an absent page, for the caller to disk_start(). False if no frame can be spared.
-bool cache_read_ahead(struct store *store, uint32_t index);
+// Makes sure that a pinned page has a block. -EAGAIN if it was discarded meanwhile.
+int cache_allocate_block(struct store *store, struct frame *page);

@@ -20,6 +20,11 @@ size_t tunable_show(const char *name, char *buffer, size_t size);
 // Changes one in the running kernel, or logs why not and returns -EINVAL or -ENOMEM. May sleep.
 int tunable_change(const char *name, const char *value);
 
-// At boot they are set one by one and then judged together. Both return null or a complaint.
+// At boot they are set one by one, then judged and put into effect together. Both return null or a
+// complaint.
 const char *tunable_parse(const char *name, const char *value);
 const char *tunables_apply(void);
+
+// Null if there is none of that name.
+const struct policy *tunables_find_policy(const char *name);
+uint32_t tunables_quota(void);

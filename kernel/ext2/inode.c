@@ -64,6 +64,8 @@ static const struct store_operations inode_operations = {
     .locate = locate,
     .hold = hold_store,
     .release = release_store,
+    .lock = ext2_lock,
+    .unlock = ext2_unlock,
     .emptied = free_if_unused,
     .sync = sync_store,
 };

@@ -1,0 +1,100 @@
+#include "mm/watch.h"
+
+#include "kernel/proc/process.h"
+#include "kernel/proc/sched.h"
+#include "kernel/report/events.h"
+#include "mm/pagetable.h"
+#include "mm/pool.h"
+#include "mm/rmap.h"
+#include "mm/space.h"
+#include "mm/tunables.h"
+
+bool watch_is_wanted(const struct frame *frame)
+{
+    const struct pool *pool = frame->pool ? frame->pool : global_pool;
+    return trace_enabled || (pool->policy->needs & POLICY_NEEDS_REFERENCES);
+}
+
+static pte_t *find_watched(const struct space *space, uint32_t address)
+{
+    pte_t *pte = pagetable_find(space, address);
+    return pte && (*pte & PTE_PRESENT) && watch_is_wanted(frame_at(*pte)) ? pte : NULL;
+}
+
+static void close_page(struct space *space, uint32_t position)
+{
+    struct watch *watch = &space->watch;
+    const struct open_page *page = &watch->open[position];
+    pte_t *pte = find_watched(space, page->address);
+    if (pte) {
+        if ((*pte & PTE_DIRTY) && !page->write_recorded) // it was opened by a read
+            trace_reference(space->id, page->address, true);
+        pte_change(space, page->address, pte, *pte & ~PTE_PRESENT);
+    }
+    watch->count--;
+    for (uint32_t i = position; i < watch->count; i++)
+        watch->open[i] = watch->open[i + 1];
+}
+
+// Keeps the newest `watch_pages` of code and of data, counting the one about to open, and whatever
+// the instruction has needed so far.
+static void close_older_pages(struct space *space, const struct open_page *opening)
+{
+    uint32_t kept[2] = {!opening->is_code, opening->is_code};
+    for (uint32_t i = space->watch.count; i-- > 0;) {
+        struct open_page *page = &space->watch.open[i];
+        if (page->address == opening->address) { // open for reading, and now it is written
+            *page = (struct open_page){0};
+            close_page(space, i);
+        } else if (kept[page->is_code]++ >= tunables.watch_pages &&
+                   !instruction_needs(space, page->address)) {
+            close_page(space, i);
+        }
+    }
+}
+
+static void note_reference(struct space *space, uint32_t address, pte_t pte, bool write)
+{
+    pool_note_reference(frame_at(pte));
+    trace_reference(space->id, address, write);
+}
+
+void watch_open(struct space *space, uint32_t address, bool write, bool is_new)
+{
+    uint32_t code = page_down(current->trap->eip);
+    struct open_page opening = {address, address == code, write};
+    close_older_pages(space, &opening);
+    ASSERT(space->watch.count < MOST_OPEN_PAGES);
+    space->watch.open[space->watch.count++] = opening;
+
+    // The instruction was fetched before it touched anything, though its page was open already.
+    const pte_t *code_pte = opening.is_code ? NULL : find_watched(space, code);
+    if (code_pte)
+        note_reference(space, code, *code_pte, false);
+
+    pte_t *pte = pagetable_find(space, address);
+    if (is_new) // to the policy, its arrival was the reference
+        trace_reference(space->id, address, write);
+    else
+        note_reference(space, address, *pte, write);
+
+    if (trace_enabled && (*pte & PTE_DIRTY)) { // so that the bit tells of this visit alone
+        frame_at(*pte)->dirty = true;
+        pte_change(space, address, pte, *pte & ~PTE_DIRTY);
+    }
+}
+
+void watch_close_all(struct space *space)
+{
+    while (space->watch.count > 0)
+        close_page(space, 0);
+}
+
+void watch_everything(void)
+{
+    frame_for_each (frame)
+        if (frame->mappings && watch_is_wanted(frame))
+            mapping_for_each (mapping, frame)
+                pte_change(mapping->space, mapping->address, mapping->pte,
+                           *mapping->pte & ~PTE_PRESENT);
+}
