@@ -3,12 +3,17 @@
 // process_create -> runnable <-> sleeping -> process_exit -> zombie -> reaped by its parent's wait
 #pragma once
 
+#include "kernel/cpu/fpu.h"
+#include "kernel/cpu/segments.h"
 #include "kernel/lib/list.h"
 #include "kernel/proc/signal.h"
 
 #define PROCESS_LIMIT     128 // at once, zombies and kernel threads included
 #define KERNEL_STACK_SIZE (2 * PAGE_SIZE)
-#define TLS_SEGMENTS      3
+
+// Wait statuses; a stop has its signal in the byte above.
+#define WAIT_STOPPED   0x7F
+#define WAIT_CONTINUED 0xFFFF
 
 enum process_state {
     PROCESS_NEW,
@@ -27,7 +32,7 @@ struct usage {
 };
 
 struct process {
-    uint8_t fpu[512] __attribute__((aligned(16))); // in fxsave's layout
+    struct fpu_state fpu;
 
     struct list all; // in `processes`, oldest first
     int pid, group, session;
@@ -42,7 +47,6 @@ struct process {
     uint64_t deadline;
     void *stack;
     uint32_t saved_esp;
-    void (*entry)(void);
 
     // Null in a kernel thread, and in a zombie.
     struct space *space;
@@ -52,6 +56,7 @@ struct process {
     struct trap_frame *trap; // the user's registers, at the top of `stack`
     uint64_t tls[TLS_SEGMENTS];
     uint32_t stack_limit;
+    int *report_pid_at; // where clone was asked to store the child's pid, in the child
     uint64_t alarm_at, alarm_interval;
     bool borrows_space;   // a vfork child, whose parent waits until it execs or exits
     bool may_use_reserve; // holds the file system's lock: its allocations must not wait for ever
@@ -65,9 +70,13 @@ extern struct process *init_process; // adopts orphans
 
 #define process_for_each(item) list_for_each (item, &processes, struct process, all)
 
+// PROCESS_LIMIT, or fewer if RAM is so small that their stacks and tables would crowd it.
+uint32_t process_limit(void);
 struct process *process_find(int pid);
 // Will run `entry` once passed to sched_wake(). Returns -EAGAIN at the limit, or -ENOMEM.
 int process_create(const char *name, void (*entry)(void), struct process **created);
+// Makes it a user process, with nothing to run yet. False if there is no memory.
+bool process_add_signals(struct process *process);
 void process_destroy(struct process *process);
 struct process *process_start_thread(const char *name, void (*entry)(void));
 // Has it been sent SIGKILL? Long waits then give up.
@@ -78,6 +87,8 @@ _Noreturn void process_exit(int wait_status);
 void process_release_space(void);
 // Tells the parent that the process stopped, continued or died.
 void process_notify_parent(struct process *process, int wait_status);
-// wait4 with kernel pointers.
+// Like wait4, but exits are reported only with WEXITED.
 int process_wait(int pid, int options, int *wait_status, struct usage *usage);
+// So far, with the peak of the present address space.
+struct usage process_usage(const struct process *process);
 int usage_copy_to_user(void *user_rusage, const struct usage *usage);

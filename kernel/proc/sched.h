@@ -12,6 +12,10 @@
 struct process;
 extern struct process *current;
 
+extern struct cpu_time {
+    uint64_t user_ns, kernel_ns, idle_ns;
+} cpu_time;
+
 // For waits that end by themselves, such as disk I/O. May return early: call it in a loop.
 void sleep_on(const void *channel);
 // Returns 0 when woken, -ETIMEDOUT once clock_now() reaches `deadline`, and -ERESTARTSYS if a
@@ -27,6 +31,8 @@ void sched_breathe(void);
 
 // Makes a new or sleeping process runnable; an urgent one runs next.
 void sched_wake(struct process *process, bool urgent);
+// Sleeps, in state PROCESS_STOPPED, until sched_wake().
+void sched_stop(void);
 void sched_tick(void);
 // Gives up the CPU if the time slice is over or an urgent process waits.
 void sched_preempt(void);

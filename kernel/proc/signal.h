@@ -53,9 +53,17 @@ bool signal_ignored_or_blocked(const struct process *process, int number);
 void signal_block_during_call(signal_set mask);
 void signal_set_blocked(signal_set mask);
 void signal_reset_for_exec(void);
+bool signal_is_ignored(const struct process *process, int number);
+// Takes the lowest pending signal in `among`; 0 if there is none.
+int signal_take(signal_set among);
 
 // Acts on every pending signal; may sleep, or not return. `call` is the number of the system call
 // that is returning, so that it can be restarted, or -1.
 void signal_deliver(struct trap_frame *trap, int call);
 // Makes `trap` enter the handler. False if the user's stack has no room.
 bool signal_push_frame(struct trap_frame *trap, int number, signal_set blocked);
+
+// In signal_frame.c too.
+struct siginfo;
+void signal_describe(int number, struct signal_cause cause, struct siginfo *info);
+bool signal_on_alt_stack(uint32_t esp);

@@ -1,0 +1,138 @@
+#include "kernel/init.h"
+
+#include "kernel/file/files.h"
+#include "kernel/first_program.h"
+#include "kernel/lib/heap.h"
+#include "kernel/lib/string.h"
+#include "kernel/proc/process.h"
+#include "kernel/proc/sched.h"
+#include "kernel/report/counters.h"
+#include "kernel/report/events.h"
+#include "kernel/report/panic.h"
+#include "mm/audit.h"
+#include "mm/pageout.h"
+#include "mm/policy/policy.h"
+#include "mm/swap.h"
+#include "mm/tunables.h"
+#include "mm/wired.h"
+
+#include <linux/wait.h>
+
+#define DEFAULT_POLICY "twohand"
+#define FEWEST_FRAMES  16
+#define KILLED_STATUS  128 // plus the signal, as a shell reports it
+
+static struct options options;
+static int program_pid;
+
+// The host does not wait for us to boot.
+static bool told_to_stop;
+static int early_signal;
+
+static void kill_everyone(void)
+{
+    process_for_each (process)
+        signal_send(process, SIGKILL);
+}
+
+void init_receive(enum link_type type, const void *payload, size_t length)
+{
+    int number = 0;
+    if (type == LINK_STOP) {
+        told_to_stop = true;
+        kill_everyone();
+    } else if (type != LINK_SIGNAL) {
+        console_receive(type, payload, length);
+    } else {
+        memcpy(&number, payload, MIN(length, sizeof number));
+        if (number >= 1 && number <= SIGNAL_COUNT &&
+            !(program_pid && signal_send_group(program_pid, number)))
+            early_signal = number;
+    }
+}
+
+static void start_paging(void)
+{
+    swap_init(options.swap);
+    uint32_t available = frames_in(FRAME_SPARE);
+    if (options.frames && (options.frames < FEWEST_FRAMES || options.frames > available))
+        fatal("frames must be from %u to %u with this much RAM; change --frames or --mem",
+              FEWEST_FRAMES, available);
+    frames_set_limit(options.frames ? options.frames : available);
+
+    events_enabled = options.events;
+    trace_enabled = options.trace;
+    EVENT(EVENT_BOOT, 0, 0, EVENT_VERSION, frame_count, frames_limit(), swap_slots.usable);
+    const char *problem = tunables_apply();
+    if (problem)
+        fatal("%s", problem);
+    pageout_start();
+    log_line("boot: %u frames, watermarks %u, %u and %u, %u swap slots, policy %s", frames_limit(),
+             watermarks.min, watermarks.low, watermarks.high, swap_slots.usable,
+             tunables.policy->name);
+}
+
+STAGE static uint32_t recurse_for_ever(uint32_t depth) // NOLINT(misc-no-recursion)
+{
+    volatile uint32_t on_the_stack = depth;
+    return tunables.crash ? recurse_for_ever(depth + 1) + on_the_stack : 0;
+}
+
+static void crash_if_asked(void)
+{
+    if (tunables.crash == 1)
+        recurse_for_ever(0);
+    if (tunables.crash == 2)
+        *(volatile char *)init_start = 0;
+}
+
+static int wait_for_program(void)
+{
+    int status = 0;
+    struct usage usage;
+    while (process_wait(-1, WEXITED, &status, &usage) != program_pid)
+        continue;
+    int other_status;
+    do
+        kill_everyone(); // again each time, for one that was in the middle of fork
+    while (process_wait(-1, WEXITED, &other_status, &usage) > 0);
+    return status & 0x7F ? KILLED_STATUS + (status & 0x7F) : status >> 8;
+}
+
+// Checking mode's tables are left out: it can be switched on and off.
+static uint32_t live_objects(void)
+{
+    return heap_live_objects() + wired_live_blocks() - audit_live_blocks();
+}
+
+static void init_main(void)
+{
+    start_paging();
+    crash_if_asked();
+    uint32_t objects_before = live_objects();
+    root_mount();
+
+    struct process *program = first_program_create(&options);
+    program_pid = program->pid;
+    if (told_to_stop || early_signal)
+        signal_send(program, told_to_stop ? SIGKILL : early_signal);
+    sched_wake(program, false);
+    int status = wait_for_program();
+
+    if (root_unmount() < 0)
+        log_line("the root disk could not be written completely; check it with e2fsck");
+    while (disk_any_busy()) // transfers outlive their processes
+        disk_wait();
+    audit_everything();
+    counters.frames_leaked = frames_in(FRAME_PAGE) + frames_in(FRAME_TABLE);
+    counters.objects_leaked = live_objects() - objects_before;
+    machine_stop(status);
+}
+
+void init_start(char *option_text)
+{
+    const char *problem = tunable_parse("policy", DEFAULT_POLICY);
+    if (problem || (problem = options_parse(option_text, &options, tunable_parse)))
+        fatal("%s", problem);
+    init_process = process_start_thread("init", init_main);
+}

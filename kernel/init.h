@@ -1,0 +1,11 @@
+// Process 1, a kernel thread. It finishes booting, runs the one program that the options name,
+// adopts orphans, and shuts down when that program ends.
+#pragma once
+
+#include "kernel/abi/link.h"
+
+#include <stddef.h>
+
+void init_start(char *option_text);
+// Takes the host's messages, in the interrupt handler.
+void init_receive(enum link_type type, const void *payload, size_t length);

@@ -1,0 +1,87 @@
+// From the boot loader to the first thread. Nothing here may sleep; init.c does the rest.
+#include "drivers/acpi.h"
+#include "drivers/disk.h"
+#include "drivers/fw_cfg.h"
+#include "drivers/link.h"
+#include "drivers/pic.h"
+#include "drivers/pit.h"
+#include "drivers/screen.h"
+#include "kernel/cpu/clock.h"
+#include "kernel/cpu/trap.h"
+#include "kernel/init.h"
+#include "kernel/lib/format.h"
+#include "kernel/lib/string.h"
+#include "kernel/proc/process.h"
+#include "kernel/proc/sched.h"
+#include "kernel/report/events.h"
+#include "kernel/syscall/sys_time.h"
+#include "kernel/syscall/syscall.h"
+#include "mm/frame.h"
+#include "mm/load_control.h"
+#include "mm/pagetable.h"
+#include "mm/ram.h"
+#include "mm/store.h"
+#include "mm/tunables.h"
+#include "mm/wired.h"
+
+_Noreturn void kernel_main(uint32_t magic, uint32_t info_address);
+
+static char command_line[1024];
+
+static void timer_interrupt(void)
+{
+    sched_tick();
+    alarm_tick();
+    disk_tick();
+    load_control_tick();
+    sample_tick();
+}
+
+static void read_loader_information(uint32_t magic, const struct multiboot_info *info)
+{
+    if (magic != MULTIBOOT_LOADER_MAGIC)
+        fatal("not started by a multiboot loader; use GRUB, or QEMU's -kernel");
+    const char *text =
+        info->flags & MULTIBOOT_HAS_COMMAND_LINE ? kernel_address(info->command_line) : "";
+    if (format(command_line, sizeof command_line, "%s", text) < strlen(text))
+        fatal("the kernel's command line is longer than %u bytes", sizeof command_line - 1);
+    ram_survey(info);
+}
+
+// The loader's come first, then those of the `sweephand` command.
+static char *gather_options(void)
+{
+    size_t more = fw_cfg_open("opt/sweephand/options");
+    char *text = wired_alloc(sizeof command_line + 1 + more);
+    if (!text)
+        fatal("too little memory for the boot options; shorten the arguments");
+    fw_cfg_read(text + format(text, sizeof command_line + 1, "%s ", command_line), more);
+    return text;
+}
+
+void kernel_main(uint32_t magic, uint32_t info_address)
+{
+    serial_init();
+    vga_init();
+    segments_init();
+    trap_init();
+    acpi_init();
+    fpu_init();
+    clock_init();
+    pic_init();
+
+    read_loader_information(magic, kernel_address(info_address));
+    pagetable_init();
+    ram_init();
+    wired_init(frame_count);
+    store_table_init(frame_count);
+    log_line("boot: Sweephand, with %u KiB of RAM", frame_count * (PAGE_SIZE / 1024));
+
+    link_init(init_receive);
+    disk_init();
+    syscall_init();
+    pit_set_rate(tunables.timer_hz);
+    pic_attach(PIT_IRQ, timer_interrupt);
+    init_start(gather_options());
+    sched_idle();
+}

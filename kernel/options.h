@@ -1,0 +1,24 @@
+// The boot options: `KEY=VALUE ... -- PROGRAM ARG...`, split at spaces. %XX stands for a byte, and
+// a lone % for the empty word.
+#pragma once
+
+#include "kernel/lib/base.h"
+
+#define OPTIONS_MOST_VARIABLES 64
+
+struct options {
+    uint32_t frames; // 0 for all
+    uint32_t swap, events, trace, terminals;
+    const char *directory;
+    const char *variables[OPTIONS_MOST_VARIABLES];
+    uint32_t variable_count;
+    const char *words; // the program and its arguments, back to back, each with its NUL
+    uint32_t word_count;
+};
+
+// Returns null or a complaint.
+typedef const char *option_setter(const char *name, const char *value);
+
+// Decodes `text` in place, and points into it. Keys that it does not know go to `set_other`.
+// Returns null or a complaint.
+const char *options_parse(char *text, struct options *options, option_setter *set_other);

@@ -1,0 +1,203 @@
+// exec reads one page of the file and describes the rest. The program pages itself in as it runs.
+#include "kernel/proc/exec.h"
+
+#include "kernel/cpu/x86.h"
+#include "kernel/file/files.h"
+#include "kernel/lib/format.h"
+#include "kernel/lib/heap.h"
+#include "kernel/lib/string.h"
+#include "kernel/proc/process.h"
+#include "kernel/proc/sched.h"
+#include "kernel/syscall/syscall.h"
+#include "mm/cache.h"
+#include "mm/pagetable.h"
+#include "mm/region.h"
+
+#define DEEPEST_SCRIPT  4
+#define LONGEST_SHEBANG 256
+#define STACK_ROOM      (256U << 20) // kept clear of mmap, so that setrlimit can raise the limit
+
+// Too big for a kernel stack.
+struct image {
+    struct store *file;
+    const char *path;
+    char head[ELF_HEADER_BYTES];
+    struct elf_program program;
+};
+
+static char *skip(char *text, bool blanks)
+{
+    while (*text && (*text == ' ' || *text == '\t') == blanks)
+        text++;
+    return text;
+}
+
+// "#!interpreter option" turns `script args` into `interpreter option path args`.
+static int follow_shebang(struct image *image, size_t length, struct arguments *arguments)
+{
+    char *end = memchr(image->head, '\n', MIN(length, LONGEST_SHEBANG));
+    if (!end && length >= LONGEST_SHEBANG)
+        return -ENOEXEC;
+    end = end ? end : image->head + length;
+    while (end[-1] == ' ' || end[-1] == '\t')
+        end--;
+    *end = '\0';
+    char *interpreter = skip(image->head + 2, true), *gap = skip(interpreter, false);
+    char *option = skip(gap, true);
+    *gap = '\0';
+    if (!*interpreter)
+        return -ENOEXEC;
+
+    arguments_drop_first(arguments);
+    if (!arguments_prepend(arguments, image->path) ||
+        (*option && !arguments_prepend(arguments, option)) ||
+        !arguments_prepend(arguments, interpreter))
+        return -E2BIG;
+    image->path = arguments->start;
+    return 0;
+}
+
+// Leaves the file held if it succeeds.
+static int open_image(struct image *image, struct arguments *arguments, const char **problem)
+{
+    for (int depth = 0; depth <= DEEPEST_SCRIPT; depth++) {
+        int error = files_open_program(image->path, &image->file);
+        if (error)
+            return error;
+        int length = cache_read(image->file, 0, image->head, sizeof image->head);
+        if (length < 0) {
+            error = length;
+        } else if (length >= 2 && memcmp(image->head, "#!", 2) == 0) {
+            *problem = "its #! line is too long, or names no interpreter";
+            error = follow_shebang(image, length, arguments);
+        } else {
+            *problem = elf_parse(image->head, length, image->file->size, &image->program);
+            if (!*problem)
+                return 0;
+            error = -ENOEXEC;
+        }
+        image->file->operations->release(image->file);
+        if (error)
+            return error;
+    }
+    return -ELOOP;
+}
+
+static int map_segment(struct space *space, struct store *file, const struct elf_segment *segment)
+{
+    uint32_t start = page_down(segment->address);
+    uint32_t zeros = segment->file_size ? page_up(segment->address + segment->file_size) : start;
+    struct region from_file = {.start = start,
+                               .end = zeros,
+                               .protection = segment->protection,
+                               .file = file,
+                               .first_page = segment->offset / PAGE_SIZE};
+    struct region bss = {.start = zeros,
+                         .end = page_up(segment->address + segment->memory_size),
+                         .protection = segment->protection};
+    space->heap_start = space->heap_end = bss.end;
+    int error = from_file.start < from_file.end ? region_map(space, &from_file) : 0;
+    return !error && bss.start < bss.end ? region_map(space, &bss) : error;
+}
+
+static struct space *describe_space(const struct image *image)
+{
+    struct space *space = space_create(current->pid);
+    if (!space)
+        return NULL;
+    space->mmap_top = USER_END - STACK_ROOM - STACK_GUARD;
+    space->working_set.window_began = current->usage.user_ns;
+    struct region stack = {.start = USER_END - PAGE_SIZE,
+                           .end = USER_END,
+                           .protection = PROT_READ | PROT_WRITE,
+                           .is_stack = true};
+    int error = region_map(space, &stack);
+    for (uint32_t i = 0; !error && i < image->program.segment_count; i++)
+        error = map_segment(space, image->file, &image->program.segments[i]);
+    if (!error)
+        return space;
+    space_release(space);
+    return NULL;
+}
+
+// BSS begins part way through the last page of data, where the file goes on with something else.
+static int clear_start_of_bss(const struct elf_segment *segment)
+{
+    static const char zeros[256];
+    uint32_t address = segment->address + segment->file_size;
+    if (segment->file_size == 0 || segment->file_size == segment->memory_size ||
+        !(segment->protection & PROT_WRITE))
+        return 0;
+    int error = 0;
+    for (uint32_t end = page_up(address); !error && address < end; address += sizeof zeros)
+        error = copy_to_user((void *)address, zeros, MIN(sizeof zeros, end - address));
+    return error;
+}
+
+// Past the point of no return: from here a failure can only kill the process.
+static void become(const struct image *image, struct space *space,
+                   const struct arguments *arguments)
+{
+    process_release_space();
+    current->space = space;
+    pagetable_activate(space);
+    signal_reset_for_exec();
+    memset(current->tls, 0, sizeof current->tls);
+    segments_switch((uint32_t)current->stack + KERNEL_STACK_SIZE, current->tls);
+    fpu_release(&current->fpu);
+    fpu_reset(&current->fpu);
+    fpu_switch(&current->fpu);
+
+    *current->trap = (struct trap_frame){.eip = image->program.entry,
+                                         .eflags = EFLAGS_INTERRUPTS,
+                                         .cs = USER_CODE,
+                                         .ss = USER_DATA,
+                                         .ds = USER_DATA,
+                                         .es = USER_DATA};
+    current->trap->esp = arguments_build_stack(arguments, &image->program);
+    files_after_exec(image->file, image->path);
+    bool failed = current->trap->esp == 0;
+    for (uint32_t i = 0; i < image->program.segment_count; i++)
+        failed |= clear_start_of_bss(&image->program.segments[i]) < 0;
+    if (failed && !process_is_dying(current)) {
+        log_line("%s (pid %d) killed: its stack or data could not be set up", current->name,
+                 current->pid);
+        signal_send(current, SIGKILL);
+    }
+}
+
+int exec_program(const char *path, struct arguments *arguments, const char **problem)
+{
+    struct image *image = heap_alloc(sizeof *image);
+    if (!image)
+        return -ENOMEM;
+    image->path = path;
+    int error = open_image(image, arguments, problem);
+    if (!error) {
+        struct space *space = describe_space(image);
+        if (space) {
+            const char *slash = strrchr(path, '/');
+            format(current->name, sizeof current->name, "%s", slash ? slash + 1 : path);
+            become(image, space, arguments);
+        }
+        error = space ? 0 : -ENOMEM;
+        image->file->operations->release(image->file);
+    }
+    heap_free(image);
+    return error;
+}
+
+SYSCALL(execve, const char *user_path, char *const *argv, char *const *envp)
+{
+    char *path = heap_alloc(PATH_LIMIT);
+    struct arguments arguments = {0};
+    const char *problem;
+    int error = path ? copy_string_from_user(path, user_path, PATH_LIMIT) : -ENOMEM;
+    if (error >= 0)
+        error = arguments_from_user(&arguments, argv, envp);
+    if (error >= 0)
+        error = exec_program(path, &arguments, &problem);
+    arguments_free(&arguments);
+    heap_free(path);
+    return error;
+}

@@ -1,0 +1,111 @@
+// fork, vfork, and the forms of clone that amount to one of them.
+#include "kernel/cpu/trap.h"
+#include "kernel/file/files.h"
+#include "kernel/lib/string.h"
+#include "kernel/proc/process.h"
+#include "kernel/proc/sched.h"
+#include "kernel/report/events.h"
+#include "kernel/syscall/syscall.h"
+#include "mm/space.h"
+
+#include <linux/sched.h>
+
+static void child_starts(void)
+{
+    if (current->report_pid_at)
+        copy_to_user(current->report_pid_at, &current->pid, sizeof current->pid);
+    trap_enter_user();
+}
+
+static int copy_resources(struct process *child, bool borrow_space)
+{
+    if (!process_add_signals(child))
+        return -ENOMEM;
+    *child->signals = *current->signals;
+    child->signals->pending = 0;
+    // From here it is in our group, and gets whatever signal the group does.
+    child->group = current->group;
+    child->session = current->session;
+
+    int error = files_duplicate(&child->files);
+    if (error)
+        return error;
+    child->space = borrow_space ? current->space : space_fork(current->space, child->pid);
+    if (!child->space) {
+        files_destroy(child->files);
+        return -ENOMEM;
+    }
+    child->space->users += borrow_space;
+    child->borrows_space = borrow_space;
+    return 0;
+}
+
+static void copy_registers(struct process *child)
+{
+    *child->trap = *current->trap;
+    child->trap->eax = 0;
+    memcpy(child->tls, current->tls, sizeof child->tls);
+    fpu_release(&current->fpu);
+    child->fpu = current->fpu;
+    fpu_switch(&current->fpu);
+}
+
+static void wait_for_space_back(int pid)
+{
+    for (const struct process *child;
+         (child = process_find(pid)) && child->borrows_space && !process_is_dying(current);)
+        sleep_on(current->space);
+}
+
+static int fork_process(bool borrow_space, uint32_t stack, int *report_pid_at)
+{
+    struct process *child;
+    int error = process_create(current->name, child_starts, &child);
+    if (error)
+        return error;
+    error = copy_resources(child, borrow_space);
+    if (error) {
+        process_destroy(child);
+        return error;
+    }
+    copy_registers(child);
+    if (stack)
+        child->trap->esp = stack;
+    child->parent = current;
+    child->stack_limit = current->stack_limit;
+    child->report_pid_at = report_pid_at;
+
+    int pid = child->pid;
+    EVENT(EVENT_FORK, 0, pid, current->pid);
+    sched_wake(child, false);
+    wait_for_space_back(pid);
+    return pid;
+}
+
+SYSCALL(fork, void)
+{
+    return fork_process(false, 0, NULL);
+}
+
+SYSCALL(vfork, void)
+{
+    return fork_process(true, 0, NULL);
+}
+
+SYSCALL(clone, uint32_t flags, uint32_t stack, int *parent_copy, void *tls, int *child_copy)
+{
+    (void)parent_copy;
+    (void)tls;
+    // Clearing the id at exit matters only to other threads, and there are none.
+    uint32_t kind = flags & ~(CLONE_CHILD_SETTID | CLONE_CHILD_CLEARTID);
+    if (kind != SIGCHLD && kind != (CLONE_VM | CLONE_VFORK | SIGCHLD)) {
+        static bool told;
+        if (!told)
+            log_line("%s (pid %d) asked for a thread or a special kind of clone (flags 0x%x); only "
+                     "fork and vfork are supported",
+                     current->name, current->pid, flags);
+        told = true;
+        return -ENOSYS;
+    }
+    return fork_process(flags & CLONE_VM, stack, flags & CLONE_CHILD_SETTID ? child_copy : NULL);
+}
