@@ -159,29 +159,52 @@ static int test_lock(const struct file_lock *wanted, struct flock64 *answer)
     return wanted->type == F_UNLCK ? -EINVAL : 0;
 }
 
-// glibc turns the commands for 32-bit offsets into these.
-int locks_control(struct file *file, int command, void *user_lock)
+// `command` is F_GETLK64, F_SETLK64 or F_SETLKW64.
+static int control(struct file *file, int command, struct flock64 *request)
 {
-    if (command != F_GETLK64 && command != F_SETLK64 && command != F_SETLKW64)
-        return -EINVAL;
-    struct flock64 request;
-    if (copy_from_user(&request, user_lock, sizeof request))
-        return -EFAULT;
     struct file_lock wanted = {
-        .node = file->node, .owner = current->files, .pid = current->pid, .type = request.l_type};
+        .node = file->node, .owner = current->files, .pid = current->pid, .type = request->l_type};
     if (wanted.type != F_RDLCK && wanted.type != F_WRLCK && wanted.type != F_UNLCK)
         return -EINVAL;
-    int error = find_range(file, &request, &wanted);
+    int error = find_range(file, request, &wanted);
     if (error)
         return error;
-    if (command == F_GETLK64) {
-        error = test_lock(&wanted, &request);
-        return error ? error : copy_to_user(user_lock, &request, sizeof request);
-    }
+    if (command == F_GETLK64)
+        return test_lock(&wanted, request);
     if ((wanted.type == F_RDLCK && !file_readable(file)) ||
         (wanted.type == F_WRLCK && !file_writable(file)))
         return -EBADF;
     return set_lock(&wanted, command == F_SETLKW64);
+}
+
+// The same commands for programs with 32-bit offsets.
+static int control_narrow(struct file *file, int command, struct flock *user_lock)
+{
+    struct flock lock;
+    if (copy_from_user(&lock, user_lock, sizeof lock))
+        return -EFAULT;
+    struct flock64 wide = {lock.l_type, lock.l_whence, lock.l_start, lock.l_len, lock.l_pid};
+    int error = control(file, command - F_GETLK + F_GETLK64, &wide);
+    if (error || command != F_GETLK)
+        return error;
+    if (wide.l_start > INT32_MAX || wide.l_len > INT32_MAX)
+        return -EOVERFLOW;
+    lock = (struct flock){wide.l_type, wide.l_whence, (long)wide.l_start, (long)wide.l_len,
+                          wide.l_pid};
+    return copy_to_user(user_lock, &lock, sizeof lock);
+}
+
+int locks_control(struct file *file, int command, void *user_lock)
+{
+    struct flock64 lock;
+    if (command >= F_GETLK && command <= F_SETLKW)
+        return control_narrow(file, command, user_lock);
+    if (command < F_GETLK64 || command > F_SETLKW64)
+        return -EINVAL;
+    if (copy_from_user(&lock, user_lock, sizeof lock))
+        return -EFAULT;
+    int error = control(file, command, &lock);
+    return error || command != F_GETLK64 ? error : copy_to_user(user_lock, &lock, sizeof lock);
 }
 
 SYSCALL(flock, int descriptor, int operation)

@@ -52,8 +52,7 @@ SYSCALL(getdents64, int descriptor, void *buffer, size_t size)
 SYSCALL(readlinkat, int at, const char *path, char *buffer, int size)
 {
     struct node node;
-    int result =
-        size > 0 ? path_node(at, path, AT_SYMLINK_NOFOLLOW, &node) : -EINVAL;
+    int result = size > 0 ? path_node(at, path, AT_SYMLINK_NOFOLLOW, &node) : -EINVAL;
     if (result)
         return result;
     char *text = heap_alloc(PATH_LIMIT);

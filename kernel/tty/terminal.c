@@ -140,6 +140,16 @@ static int change_foreground(const int *user_group)
     return -EPERM;
 }
 
+static int take_control(bool by_force)
+{
+    if (current->pid == terminal.session)
+        return 0;
+    if (current->pid != current->session || (!by_force && process_find(terminal.session)))
+        return -EPERM;
+    terminal.session = terminal.foreground = current->pid;
+    return 0;
+}
+
 static int terminal_ioctl(struct file *file, uint32_t request, void *argument)
 {
     (void)file;
@@ -167,10 +177,7 @@ static int terminal_ioctl(struct file *file, uint32_t request, void *argument)
     case TIOCSPGRP:
         return change_foreground(argument);
     case TIOCSCTTY:
-        if (current->session != current->pid)
-            return -EPERM;
-        terminal.session = terminal.foreground = current->pid;
-        return 0;
+        return take_control((uintptr_t)argument == 1);
     case FIONREAD:
         return copy_to_user(argument, &terminal.ready, sizeof(int));
     case TCFLSH:

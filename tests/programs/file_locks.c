@@ -46,6 +46,16 @@ CASE(ranges_split_and_merge)
     check_locks(file, "..........");
 }
 
+CASE(offsets_may_have_64_bits)
+{
+    ENTER();
+    int file = create_with("file", "");
+    struct flock64 far = {.l_type = F_WRLCK, .l_start = 5LL << 30, .l_len = 3};
+    struct flock64 probe = {.l_type = F_RDLCK};
+    CHECK(fcntl64(file, F_SETLK64, &far) == 0);
+    IN_CHILD(CHECK(fcntl64(file, F_GETLK64, &probe) == 0 && probe.l_start == far.l_start));
+}
+
 CASE(a_deadlock_is_refused_and_the_other_goes_on)
 {
     ENTER();
