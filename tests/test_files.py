@@ -103,6 +103,7 @@ def test_free_ps_top_and_vmstat_show_a_workload():
 def test_the_manual_lists_exactly_the_system_calls():
     sources = [path for part in ("kernel", "mm") for path in (paths.ROOT / part).rglob("*.c")]
     defined = [name for path in sources
-               for name in re.findall(r"^SYSCALL\((\w+)", path.read_text(), re.M)]
-    cells = re.findall(r"^\| (`.*?) \|", (paths.ROOT / "docs/syscalls.md").read_text(), re.M)
+               for name in re.findall(r"^(?:SYSCALL|ANSWER)\((\w+)", path.read_text(), re.M)]
+    manual = (paths.ROOT / "docs/syscalls.md").read_text()
+    cells = re.findall(r"^\| (`.*?) \|", manual, re.M)
     assert sorted(re.findall(r"`(\w+)`", " ".join(cells))) == sorted(defined)

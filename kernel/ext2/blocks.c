@@ -95,7 +95,6 @@ static bool prune(struct inode *inode, uint32_t block, uint32_t depth, uint32_t 
 void blocks_cut(struct inode *inode, uint64_t size)
 {
     inode->store.size = size;
-    inode->truncations++;
     inode->dirty = true;
     uint32_t keep = store_pages(&inode->store);
     cache_discard(&inode->store, keep, UINT32_MAX);

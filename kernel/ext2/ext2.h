@@ -19,7 +19,6 @@ struct inode {
     struct disk_inode disk;
     bool dirty;            // `disk` is newer than the inode table
     uint32_t found_in;     // the directory where it was last seen, to give it a path
-    uint32_t truncations;  // so far
     uint32_t running;      // processes whose program this is
     struct mutex contents; // one read, write or resize at a time; no page fault needs it
 };

@@ -34,13 +34,8 @@ static void free_if_unused(struct store *store)
 
 static int locate(struct store *store, uint32_t index, bool allocate, uint32_t *block)
 {
-    struct inode *inode = inode_of(store);
-    uint32_t truncations = inode->truncations;
     ext2_lock();
-    // If the file was cut while we waited, the page that wanted a block may be gone.
-    int error = allocate && truncations != inode->truncations
-                    ? -EAGAIN
-                    : blocks_find(inode, index, allocate, block);
+    int error = blocks_find(inode_of(store), index, allocate, block);
     ext2_unlock();
     return error;
 }

@@ -75,9 +75,8 @@ void files_destroy(struct files *files)
     heap_free(files);
 }
 
-void files_after_exec(struct store *program, const char *path)
+void files_after_exec(struct store *program)
 {
-    (void)path;
     struct files *files = current->files;
     set_program(files, node_for_inode(inode_hold(inode_of(program))));
     for (int descriptor = 0; descriptor < DESCRIPTOR_LIMIT; descriptor++)

@@ -21,7 +21,7 @@ int files_create(const char *directory, struct files **created);
 int files_duplicate(struct files **copy);
 void files_destroy(struct files *files);
 // The current process has become `program`: closes what is marked close-on-exec.
-void files_after_exec(struct store *program, const char *path);
+void files_after_exec(struct store *program);
 
 // `path` is in kernel memory. The store comes back held.
 int files_open_program(const char *path, struct store **program);

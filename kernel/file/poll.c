@@ -3,10 +3,10 @@
 // Any change to any pipe or console wakes every poller, which then looks at its files again.
 #include "kernel/cpu/clock.h"
 #include "kernel/file/file.h"
-#include "kernel/file/timespec.h"
-#include "kernel/lib/string.h"
 #include "kernel/proc/sched.h"
 #include "kernel/proc/signal.h"
+#include "kernel/syscall/sys_time.h"
+#include "kernel/syscall/syscall.h"
 
 #include <linux/poll.h>
 
@@ -47,29 +47,14 @@ static int wait_for(int (*count_ready)(void *request), void *request, uint64_t d
     }
 }
 
-// How a call's time limit is laid out.
-enum time_format {
-    MICROSECONDS,
-    NANOSECONDS,
-    NANOSECONDS_WIDE
-};
-
 // wait_for, with the signal mask in force, and leaving in `user_time` how much of it remains.
 static int wait_with(int (*count_ready)(void *request), void *request, void *user_time,
                      enum time_format format, const void *user_mask, size_t mask_size)
 {
-    const uint64_t unit = format == MICROSECONDS ? NS_PER_US : 1;
-    const bool wide = format == NANOSECONDS_WIDE;
     uint64_t deadline = NO_DEADLINE;
-    if (user_time) {
-        struct __kernel_timespec time;
-        if (timespec_from_user(&time, user_time, wide))
-            return -EFAULT;
-        if (time.tv_sec < 0 || time.tv_nsec < 0 ||
-            (unit == 1 && time.tv_nsec >= (int64_t)NS_PER_SECOND))
-            return -EINVAL;
-        deadline = clock_now() + MIN(time.tv_sec, INT32_MAX) * NS_PER_SECOND + time.tv_nsec * unit;
-    }
+    int error = user_time ? time_fetch_deadline(&deadline, user_time, format) : 0;
+    if (error)
+        return error;
     if (user_mask) {
         signal_set mask;
         if (mask_size != sizeof mask)
@@ -79,12 +64,9 @@ static int wait_with(int (*count_ready)(void *request), void *request, void *use
         signal_block_during_call(mask);
     }
     int result = wait_for(count_ready, request, deadline);
-    if (user_time) {
-        uint64_t now = clock_now(), left = deadline - MIN(now, deadline);
-        uint32_t words[4] = {(uint32_t)(left / NS_PER_SECOND)};
-        words[wide ? 2 : 1] = (uint32_t)(left % NS_PER_SECOND / unit);
-        copy_to_user(user_time, words, wide ? 16 : 8); // like Linux, ignore a read-only one
-    }
+    uint64_t now = clock_now();
+    if (user_time)
+        time_store(user_time, deadline - MIN(now, deadline), format); // like Linux, ignore EFAULT
     return result;
 }
 
@@ -120,15 +102,15 @@ SYSCALL(poll, struct pollfd *list, uint32_t count, int milliseconds)
 
 SYSCALL(ppoll, struct pollfd *list, uint32_t count, void *time, const void *mask, size_t size)
 {
-    return wait_with(count_polled, &(struct poll_request){list, count}, time, NANOSECONDS, mask,
+    return wait_with(count_polled, &(struct poll_request){list, count}, time, TIMESPEC_32, mask,
                      size);
 }
 
 SYSCALL(ppoll_time64, struct pollfd *list, uint32_t count, void *time, const void *mask,
         size_t size)
 {
-    return wait_with(count_polled, &(struct poll_request){list, count}, time, NANOSECONDS_WIDE,
-                     mask, size);
+    return wait_with(count_polled, &(struct poll_request){list, count}, time, TIMESPEC_64, mask,
+                     size);
 }
 
 #define SETS 3 // to read, to write, and with something exceptional
@@ -182,16 +164,16 @@ static int select(int count, void *user_sets[SETS], void *time, enum time_format
 
 SYSCALL(_newselect, int count, void *in, void *out, void *except, void *time)
 {
-    return select(count, (void *[]){in, out, except}, time, MICROSECONDS, NULL);
+    return select(count, (void *[]){in, out, except}, time, TIMEVAL_32, NULL);
 }
 
 SYSCALL(pselect6, int count, void *in, void *out, void *except, void *time, const void *signals)
 {
-    return select(count, (void *[]){in, out, except}, time, NANOSECONDS, signals);
+    return select(count, (void *[]){in, out, except}, time, TIMESPEC_32, signals);
 }
 
 SYSCALL(pselect6_time64, int count, void *in, void *out, void *except, void *time,
         const void *signals)
 {
-    return select(count, (void *[]){in, out, except}, time, NANOSECONDS_WIDE, signals);
+    return select(count, (void *[]){in, out, except}, time, TIMESPEC_64, signals);
 }

@@ -1,10 +1,11 @@
 // System calls that change a file's permissions, owner, times or size.
 #include "kernel/cpu/clock.h"
 #include "kernel/file/path.h"
-#include "kernel/file/timespec.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/sched.h"
 #include "kernel/syscall/syscall.h"
+
+#include <linux/time_types.h>
 
 #define UNCHANGED  UINT32_MAX
 #define UTIME_NOW  ((1 << 30) - 1)
@@ -132,13 +133,17 @@ SYSCALL(fchown32, int descriptor, uint32_t user, uint32_t group)
     return change_descriptor(descriptor, &(struct change){SET_OWNER, .user = user, .group = group});
 }
 
-static int change_times(int at, const char *path, const char *user_times, int flags, bool wide)
+// Each of the two times has two fields, of 32 bits or, if `wide`, of 64.
+static int change_times(int at, const char *path, const void *user_times, int flags, bool wide)
 {
     struct change change = {SET_TIMES, .times = {{0, UTIME_NOW}, {0, UTIME_NOW}}};
+    int32_t words[8];
+    if (user_times && copy_from_user(words, user_times, wide ? sizeof words : sizeof words / 2))
+        return -EFAULT;
     for (int i = 0; user_times && i < 2; i++) {
         struct __kernel_timespec *time = &change.times[i];
-        if (timespec_from_user(time, user_times + i * (wide ? 16 : 8), wide))
-            return -EFAULT;
+        time->tv_sec = wide ? join_halves(words[4 * i], words[4 * i + 1]) : words[2 * i];
+        time->tv_nsec = words[wide ? 4 * i + 2 : 2 * i + 1];
         if (time->tv_nsec != UTIME_NOW && time->tv_nsec != UTIME_OMIT &&
             (uint64_t)time->tv_nsec >= NS_PER_SECOND)
             return -EINVAL;

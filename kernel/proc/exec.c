@@ -155,7 +155,7 @@ static void become(const struct image *image, struct space *space,
                                          .ds = USER_DATA,
                                          .es = USER_DATA};
     current->trap->esp = arguments_build_stack(arguments, &image->program);
-    files_after_exec(image->file, image->path);
+    files_after_exec(image->file);
     bool failed = current->trap->esp == 0;
     for (uint32_t i = 0; i < image->program.segment_count; i++)
         failed |= clear_start_of_bss(&image->program.segments[i]) < 0;
