@@ -14,7 +14,7 @@ GROUPS_lint  := $(GROUPS_test) lint
 setup-%: FORCE
 	$(Q)tools/setup $(GROUPS_$*)
 
-.PHONY: setup run shell debug test help
+.PHONY: setup run shell debug test soak help
 setup: setup-all ## install what every command of tools/sweephand needs
 
 run: setup-run ## run 32 MiB of data in 8 MiB of RAM, or ARGS="[options] -- PROGRAM"
@@ -29,6 +29,9 @@ test: setup-test ## all the tests, or ARGS="-k swap"
 	$(Q)$(MAKE) -j$(JOBS) all test-programs unit-tests $(BUILD)/user/lua
 	$(Q)$(FETCH) busybox-static >/dev/null
 	$(Q)$(PYTHON) -m pytest -q -n $(JOBS) $(ARGS)
+
+soak: setup-test ## millions of faults under stress; a failure says how to repeat it
+	$(Q)PYTHONPATH=tools $(PYTHON) tests/soak.py $(ARGS)
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile mk/*.mk | \

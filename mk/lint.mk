@@ -5,7 +5,7 @@ C_FILES := $(sort $(shell find $(SOURCE_DIRECTORIES) -name '[!.]*.[ch]'))
 HEADERS := $(filter %.h,$(C_FILES))
 SCRIPTS = $(shell grep -rlE '^.!/(usr/)?bin/(env )?(ba)?sh' $(SOURCE_DIRECTORIES) .ci)
 
-TIDY_TARGET = --target=i686-linux-gnu -isystem /usr/i686-linux-gnu/include
+TIDY_TARGET = --target=i686-linux-gnu -nostdlibinc -idirafter /usr/i686-linux-gnu/include
 TIDY_FLAGS = $(TIDY_TARGET)
 $(addprefix $(BUILD)/tidy/,boot/% kernel/% mm/% drivers/% bench/%): \
 	TIDY_FLAGS = $(TIDY_TARGET) -ffreestanding
@@ -15,7 +15,7 @@ $(BUILD)/tidy/user/lua/%: TIDY_FLAGS = $(TIDY_TARGET) $(LUA_INCLUDES)
 $(BUILD)/tidy/%.ok: %.c .clang-tidy $(HEADERS)
 	@mkdir -p $(@D)
 	$(Q)clang-tidy --quiet $< -- -std=gnu11 -I. $(TIDY_FLAGS) >$@.log 2>&1 || \
-		{ grep -v 'warnings generated' $@.log; exit 1; }
+		{ grep -v " generated\.$$" $@.log; exit 1; }
 	@touch $@
 
 .PHONY: lint lint-format lint-tidy lint-python lint-types lint-shell format
