@@ -37,10 +37,7 @@ def test_load_control_saves_faults_and_starves_nobody():
     assert without.stats["suspensions"] == 0
     assert controlled.stats["major_faults"] < without.stats["major_faults"] / 2
 
-    suspended = set()
-    for _, event, _, pid, *_ in events.unpack(controlled.events):
-        if event == Event.SUSPEND:
-            suspended.add(pid)
-        elif event == Event.RESUME:
-            suspended.remove(pid)
-    assert controlled.stats["suspensions"] >= 2 and not suspended
+    # No job ends before all have done their share, so some came back while the others still ran.
+    story = [record[1] for record in events.unpack(controlled.events)]
+    before_any_exit = story[:story.index(Event.EXIT)]
+    assert before_any_exit.count(Event.SUSPEND) >= 2 and Event.RESUME in before_any_exit

@@ -3,7 +3,10 @@
 import pytest
 from cases import run_cases
 from harness import program, run
+from mutants import MUTANTS, mutate
 from soak import policies, stress
+
+from sweephand_cli import paths
 
 
 def test_forced_races():
@@ -29,3 +32,9 @@ def test_a_panic_gives_source_lines(crash, cause):
     assert cause in result.log[start]
     assert sum(".c:" in line for line in result.log[start + 1:]) >= 2
     assert not result.problems
+
+
+def test_every_mutant_still_applies():
+    for mutant in MUTANTS.values():
+        text = (paths.ROOT / mutant.file).read_text()
+        assert mutate(mutant, text) != text

@@ -112,6 +112,21 @@ CASE(vfork_lends_the_address_space_and_waits)
     CHECK_THAT(child_wait(child), ==, 7);
 }
 
+// On Linux the borrowers go on sharing it. Here an address space has one thread at a time.
+GUEST_CASE(a_vfork_parent_waits_for_the_last_borrower)
+{
+    static volatile bool grandchild_done;
+    if (vfork() == 0) { // NOLINT(clang-analyzer-security.insecureAPI.vfork)
+        if (vfork() == 0) { // NOLINT(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork)
+            kill(getppid(), SIGKILL);
+            usleep(20000);
+            grandchild_done = true;
+        }
+        _exit(0);
+    }
+    CHECK(grandchild_done);
+}
+
 GUEST_CASE(fork_copies_nothing_and_reads_nothing)
 {
     page *pages = pages_new(200, FIRST);

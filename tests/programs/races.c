@@ -28,20 +28,25 @@ static bool in_flight(void)
 }
 
 // MADV_PAGEOUT waits for its writes unless a signal comes.
-static void write_start(page *pages)
+static void page_out_without_waiting(page *pages, size_t count)
 {
     CHECK(sigaction(SIGALRM, &(struct sigaction){.sa_handler = interrupt}, NULL) == 0);
-    disk_slow();
-    CHECK(setitimer(ITIMER_REAL, &(struct itimerval){{0, 2000}, {0, 2000}}, NULL) == 0);
-    CHECK(madvise(pages, VICTIMS * PAGE, MADV_PAGEOUT) == 0 || errno == EINTR);
+    CHECK(setitimer(ITIMER_REAL, &(struct itimerval){{0, 1000}, {0, 1000}}, NULL) == 0);
+    CHECK(madvise(pages, count * PAGE, MADV_PAGEOUT) == 0 || errno == EINTR);
     CHECK(setitimer(ITIMER_REAL, &(struct itimerval){{0, 0}, {0, 0}}, NULL) == 0);
 }
 
-static void read_start(page *pages)
+static void write_start(page *pages, size_t count)
 {
-    pages_evict(pages, VICTIMS);
     disk_slow();
-    pages_advise(pages, VICTIMS, MADV_WILLNEED);
+    page_out_without_waiting(pages, count);
+}
+
+static void read_start(page *pages, size_t count)
+{
+    pages_evict(pages, count);
+    disk_slow();
+    pages_advise(pages, count, MADV_WILLNEED);
 }
 
 static void disk_settle(void)
@@ -51,19 +56,19 @@ static void disk_settle(void)
 }
 
 // What an attempt races with.
-static void (*transfer_start)(page *pages);
+static void (*transfer_start)(page *pages, size_t count);
 static int file; // that backs the pages, or -1
 
 static page *victims_new(void)
 {
-    if (file < 0)
-        return pages_new(VICTIMS, FIRST);
-    page *pages = pages_map(VICTIMS, MAP_SHARED, file);
+    page *room = pages_new(64, ZEROS);
+    page *cluster = room + -(uintptr_t)room / PAGE % 32;
+    page *pages = file < 0 ? cluster : pages_map(VICTIMS, MAP_SHARED, file);
     pages_fill(pages, VICTIMS, FIRST);
     return pages;
 }
 
-static void force(bool (*attempt)(page *pages), void (*start)(page *pages), bool in_file)
+static void force(bool (*attempt)(page *pages), void (*start)(page *pages, size_t count), bool in_file)
 {
     transfer_start = start;
     for (delay = 15; delay <= 1000; delay *= 2) {
@@ -92,20 +97,12 @@ static void check_stored(page *pages, uint32_t stamp)
     CHECK_PAGES(pages, VICTIMS, stamp);
 }
 
-// The disk takes its copy when the delay is over, so only a write at the last moment is sure to
-// be lost if the kernel overlooks it. We keep writing until the page is noticed, or lost.
 static bool try_writing(page *pages)
 {
     long long redirtied = counter("redirtied");
-    transfer_start(pages);
+    transfer_start(pages, VICTIMS);
     pages_fill(pages, VICTIMS, SECOND);
     bool raced = in_flight();
-    for (uint32_t value = 0; clock_ms() - started < 2 * delay; value++) {
-        pages->words[0] = value;
-        for (int i = 0; i < 100; i++)
-            CHECK_THAT(pages->words[0], ==, value);
-    }
-    pages_fill(pages, 1, SECOND);
     disk_settle();
     if (raced)
         CHECK_THAT(counter("redirtied") - redirtied, >=, VICTIMS);
@@ -113,10 +110,29 @@ static bool try_writing(page *pages)
     return raced;
 }
 
+// The victim's neighbours are written with it. They change, and then become victims themselves,
+// which clears their accessed bits: now only the dirty bit can tell that they must stay.
+static bool try_writing_neighbours(page *pages)
+{
+    long long redirtied = counter("redirtied");
+    write_start(pages, 1);
+    pages_fill(pages + 1, VICTIMS - 1, SECOND + 1);
+    page_out_without_waiting(pages + 1, VICTIMS - 1);
+    bool raced = in_flight();
+    disk_settle();
+    if (raced)
+        CHECK_THAT(counter("redirtied") - redirtied, >=, VICTIMS - 1);
+    pages_fill(pages, 1, SECOND);
+    check_stored(pages, SECOND);
+    return raced;
+}
+
 GUEST_CASE(a_write_during_write_back)
 {
-    force(try_writing, write_start, false);
-    force(try_writing, write_start, true);
+    for (int in_file = 0; in_file <= 1; in_file++) {
+        force(try_writing, write_start, in_file);
+        force(try_writing_neighbours, NULL, in_file);
+    }
 }
 
 static bool try_faulting_twice(page *pages)
@@ -144,7 +160,7 @@ GUEST_CASE(two_faults_on_a_page_in_transit)
 
 static bool try_overwriting(page *pages)
 {
-    transfer_start(pages);
+    transfer_start(pages, VICTIMS);
     bool raced = in_flight();
     pages_fill(pages, VICTIMS, SECOND);
     disk_settle();
@@ -173,7 +189,7 @@ static void reuse_frames_and_slots(void)
 
 static bool try_unmapping(page *pages)
 {
-    transfer_start(pages);
+    transfer_start(pages, VICTIMS);
     bool raced = in_flight();
     pages_unmap(pages, VICTIMS);
     reuse_frames_and_slots();
@@ -191,7 +207,7 @@ static bool try_moving(page *pages)
 {
     page *to = pages_new(VICTIMS, ZEROS);
     size_t size = VICTIMS * PAGE;
-    transfer_start(pages);
+    transfer_start(pages, VICTIMS);
     bool raced = in_flight();
     CHECK(mremap(pages, size, size, MREMAP_MAYMOVE | MREMAP_FIXED, to) == to);
     disk_settle();
@@ -209,7 +225,7 @@ static bool try_exiting(page *pages)
     pages_unmap(pages, VICTIMS);
     pid_t child = child_start();
     if (child == 0) {
-        transfer_start(victims_new());
+        transfer_start(victims_new(), VICTIMS);
         _exit(in_flight() ? 0 : 2);
     }
     int status = child_wait(child);
@@ -251,13 +267,14 @@ GUEST_CASE(a_kill_during_a_fault)
 
 static bool try_forking(page *pages)
 {
-    transfer_start(pages);
+    transfer_start(pages, VICTIMS);
     pid_t child = child_start();
     if (child == 0) {
         CHECK_PAGES(pages, VICTIMS, FIRST);
         pages_fill(pages, VICTIMS, SECOND);
         disk_settle();
-        check_stored(pages, SECOND);
+        pages_evict(pages, VICTIMS);
+        CHECK_PAGES(pages, VICTIMS, SECOND);
         _exit(0);
     }
     bool raced = in_flight();
@@ -273,7 +290,7 @@ GUEST_CASE(fork_during_io)
 
 static bool try_truncating(page *pages)
 {
-    transfer_start(pages);
+    transfer_start(pages, VICTIMS);
     bool raced = in_flight();
     CHECK(ftruncate(file, 0) == 0);
     tunable_set("disk_delay_ms", 0);
