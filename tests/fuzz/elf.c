@@ -3,10 +3,11 @@
 // Sources: kernel/proc/elf.c
 #include "kernel/proc/elf.h"
 
-#include "mm/layout.h"
-
 #include <assert.h>
 #include <string.h>
+
+#define LOWEST_ADDRESS   0x00010000U // so that null pointers fault
+#define STACK_ROOM_START 0xAFF00000U
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -19,7 +20,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
 
     assert(program.segment_count >= 1 && program.segment_count <= ELF_MOST_SEGMENTS);
-    uint64_t reached = USER_START;
+    uint64_t reached = LOWEST_ADDRESS;
     for (uint32_t i = 0; i < program.segment_count; i++) {
         const struct elf_segment *segment = &program.segments[i];
         assert(segment->address >= reached && segment->file_size <= segment->memory_size);
@@ -27,6 +28,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         assert(!segment->file_size || (uint64_t)segment->offset + segment->file_size <= file_size);
         reached = (uint64_t)segment->address + segment->memory_size;
     }
-    assert(reached < USER_END - STACK_GUARD);
+    assert(reached < STACK_ROOM_START);
     return 0;
 }

@@ -117,7 +117,8 @@ GUEST_CASE(a_vfork_parent_waits_for_the_last_borrower)
 {
     static volatile bool grandchild_done;
     if (vfork() == 0) { // NOLINT(clang-analyzer-security.insecureAPI.vfork)
-        if (vfork() == 0) { // NOLINT(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork)
+        if (vfork() ==
+            0) { // NOLINT(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork)
             kill(getppid(), SIGKILL);
             usleep(20000);
             grandchild_done = true;

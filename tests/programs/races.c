@@ -68,7 +68,8 @@ static page *victims_new(void)
     return pages;
 }
 
-static void force(bool (*attempt)(page *pages), void (*start)(page *pages, size_t count), bool in_file)
+static void force(bool (*attempt)(page *pages), void (*start)(page *pages, size_t count),
+                  bool in_file)
 {
     transfer_start = start;
     for (delay = 15; delay <= 1000; delay *= 2) {

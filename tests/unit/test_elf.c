@@ -18,8 +18,12 @@ struct head {
 
 static const struct head good = {
     .header = {.e_ident = {0x7F, 'E', 'L', 'F', ELFCLASS32, ELFDATA2LSB, EV_CURRENT},
-               .e_type = ET_EXEC, .e_machine = EM_386, .e_entry = 0x08048100,
-               .e_phoff = sizeof(Elf32_Ehdr), .e_phentsize = sizeof(Elf32_Phdr), .e_phnum = 2},
+               .e_type = ET_EXEC,
+               .e_machine = EM_386,
+               .e_entry = 0x08048100,
+               .e_phoff = sizeof(Elf32_Ehdr),
+               .e_phentsize = sizeof(Elf32_Phdr),
+               .e_phnum = 2},
     .code = {PT_LOAD, 0, 0x08048000, 0, 0x1800, 0x1800, PF_R | PF_X, PAGE_SIZE},
     .data = {PT_LOAD, 0x2010, 0x0804A010, 0, 0xFF0, 0x50000, PF_R | PF_W, PAGE_SIZE},
 };
@@ -27,18 +31,19 @@ static const struct head good = {
 static struct elf_program program;
 
 // Changes one field of the good program.
-#define ASSERT_REFUSED(field, value, cause) \
-    do { \
-        struct head head = good; \
-        head.field = (value); \
-        const char *problem = elf_parse(&head, sizeof head, FILE_SIZE, &program); \
-        assert_true(problem && strstr(problem, cause)); \
+#define ASSERT_REFUSED(field, value, cause)                                                        \
+    do {                                                                                           \
+        struct head head = good;                                                                   \
+        head.field = (value);                                                                      \
+        const char *problem = elf_parse(&head, sizeof head, FILE_SIZE, &program);                  \
+        assert_true(problem &&strstr(problem, cause));                                             \
     } while (0)
 
 static void a_static_program_is_described(void **state)
 {
     (void)state;
-    const struct elf_segment expected[] = {{0x08048000, 0x1800, 0, 0x1800, PROT_READ | PROT_EXEC},
+    const struct elf_segment expected[] = {
+        {0x08048000, 0x1800, 0, 0x1800, PROT_READ | PROT_EXEC},
         {0x0804A010, 0x50000, 0x2010, 0xFF0, PROT_READ | PROT_WRITE}};
     assert_null(elf_parse(&good, sizeof good, FILE_SIZE, &program));
     assert_int_equal(program.entry, 0x08048100);

@@ -37,7 +37,8 @@ static void nothing_gives_the_defaults(void **state)
 static void each_key_reaches_its_place(void **state)
 {
     (void)state;
-    assert_null(parse("/boot/kernel frames=9 swap=0  tty=7 cwd=/a%20b env=A=1=2 cluster=4 frames=64"));
+    assert_null(
+        parse("/boot/kernel frames=9 swap=0  tty=7 cwd=/a%20b env=A=1=2 cluster=4 frames=64"));
     assert_true(options.frames == 64 && options.swap == 0 && options.terminals == 7);
     assert_string_equal(options.directory, "/a b");
     assert_int_equal(options.variable_count, 1);
@@ -59,9 +60,13 @@ static void a_complaint_names_the_cause(void **state)
 {
     (void)state;
     const char *cases[][2] = {
-        {"frames=many", "'frames' must be a number"}, {"a=1 stray", "'stray' is not KEY=VALUE"},
-        {"wrong=1 b=2", "the setter's complaint"}, {"-- a%2", "hex digits"},
-        {"-- a%", "hex digits"}, {"-- %g0", "hex digits"}, {"-- a%00b", "hex digits"},
+        {"frames=many", "'frames' must be a number"},
+        {"a=1 stray", "'stray' is not KEY=VALUE"},
+        {"wrong=1 b=2", "the setter's complaint"},
+        {"-- a%2", "hex digits"},
+        {"-- a%", "hex digits"},
+        {"-- %g0", "hex digits"},
+        {"-- a%00b", "hex digits"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const char *complaint = parse(cases[i][0]);

@@ -102,9 +102,11 @@ static void the_lowest_idle_extent_is_found_through_any_churn(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(every_slot_but_the_header_and_the_retired_is_handed_out, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(every_slot_but_the_header_and_the_retired_is_handed_out,
+                                        set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_slot_is_free_when_its_last_user_goes, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(the_lowest_idle_extent_is_found_through_any_churn, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(the_lowest_idle_extent_is_found_through_any_churn, set_up,
+                                        tear_down),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

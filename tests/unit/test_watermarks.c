@@ -41,8 +41,10 @@ static void the_others_make_way_for_one_that_is_given(void **state)
 static void impossible_marks_are_named(void **state)
 {
     (void)state;
-    assert_non_null(strstr(watermarks_choose(&(struct watermarks){.low = 50, .high = 40}, 1000), "low_free must be below"));
-    assert_non_null(strstr(watermarks_choose(&(struct watermarks){.min = 50, .low = 40}, 1000), "min_free"));
+    assert_non_null(strstr(watermarks_choose(&(struct watermarks){.low = 50, .high = 40}, 1000),
+                           "low_free must be below"));
+    assert_non_null(
+        strstr(watermarks_choose(&(struct watermarks){.min = 50, .low = 40}, 1000), "min_free"));
     assert_non_null(strstr(watermarks_choose(&(struct watermarks){.high = 501}, 1000), "half"));
 }
 
