@@ -6,7 +6,7 @@ FUZZ_SECONDS ?= 120
 FUZZ_NAMES := $(basename $(notdir $(wildcard tests/fuzz/*.c)))
 FUZZERS := $(FUZZ_NAMES:%=$(BUILD)/tests/fuzz/%)
 
-FUZZ_OPTIONS_elf  := -max_len=1028 -use_value_profile=1 -len_control=0
+FUZZ_OPTIONS_elf  := -max_len=1024 -seed_inputs=$(BUILD)/user/hello
 FUZZ_OPTIONS_ext2 := -max_len=120
 
 $(BUILD)/fuzz-obj/%.o: %.c Makefile
@@ -18,6 +18,7 @@ $(FUZZERS): $(BUILD)/%: $$(subst /unit-obj/,/fuzz-obj/,$$(call unit_objects,$$*)
 	$(call step,LD)
 	$(Q)$(FUZZ_CC) $(SANITIZE) -fsanitize=fuzzer $^ $(call declared,Libraries,$*) -o $@
 
+fuzz-elf: $(BUILD)/user/hello
 fuzz-%: $(BUILD)/tests/fuzz/% FORCE
 	@mkdir -p $<.corpus
 	$(Q)$< $<.corpus -max_total_time=$(FUZZ_SECONDS) -timeout=25 -artifact_prefix=$<- \

@@ -14,7 +14,7 @@ GROUPS_lint  := $(GROUPS_test) lint
 setup-%: FORCE
 	$(Q)tools/setup $(GROUPS_$*)
 
-.PHONY: setup run shell debug test soak help
+.PHONY: setup run shell debug test soak mutants help
 setup: setup-all ## install what every command of tools/sweephand needs
 
 run: setup-run ## run 32 MiB of data in 8 MiB of RAM, or ARGS="[options] -- PROGRAM"
@@ -31,7 +31,10 @@ test: setup-test ## all the tests, or ARGS="-k swap"
 	$(Q)$(PYTHON) -m pytest -q -n $(JOBS) $(ARGS)
 
 soak: setup-test ## millions of faults under stress; a failure says how to repeat it
-	$(Q)PYTHONPATH=tools $(PYTHON) tests/soak.py $(ARGS)
+	$(Q)PYTHONPATH=tools $(PYTHON) tests/soak.py --jobs $(JOBS) $(ARGS)
+
+mutants: setup-test ## break the pager in each of several ways, and see a test catch it
+	$(Q)PYTHONPATH=tools $(PYTHON) tests/mutants.py $(ARGS)
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile mk/*.mk | \

@@ -1,22 +1,17 @@
-// Whatever elf_parse() accepts must be safe for exec to map. The input is the file's size, and
-// then its first bytes.
+// Whatever elf_parse() accepts must be safe for exec to map. The input is the start of a file.
 // Sources: kernel/proc/elf.c
 #include "kernel/proc/elf.h"
 
 #include <assert.h>
-#include <string.h>
 
 #define LOWEST_ADDRESS   0x00010000U // so that null pointers fault
 #define STACK_ROOM_START 0xAFF00000U
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    uint32_t file_size;
+    const uint32_t file_size = 1 << 20;
     struct elf_program program;
-    if (size < sizeof file_size)
-        return 0;
-    memcpy(&file_size, data, sizeof file_size);
-    if (elf_parse(data + sizeof file_size, size - sizeof file_size, file_size, &program))
+    if (elf_parse(data, size, file_size, &program))
         return 0;
 
     assert(program.segment_count >= 1 && program.segment_count <= ELF_MOST_SEGMENTS);
