@@ -20,7 +20,8 @@ def test_prefetch():
 
 def test_a_hog_hurts_a_small_process_under_global_replacement_only():
     def share_lost(scope):
-        result = run_cases("competing", "a_hog_and_a_small_process", settings={"scope": scope})
+        result = run_cases("competing", "a_hog_and_a_small_process",
+                           settings={"scope": scope, "load_control": 0})
         lost, touched = re.search(rb"lost (\d+) of (\d+)", result.stdout).groups()
         return int(lost) / int(touched)
 
@@ -30,8 +31,9 @@ def test_a_hog_hurts_a_small_process_under_global_replacement_only():
 
 def test_load_control_saves_faults_and_starves_nobody():
     def batch(load_control):
-        settings = {"load_control": load_control, "disk_delay_ms": 1, "turn_ms": 300}
-        return run_cases("competing", BATCH, check=0, settings=settings, events=True)
+        settings = {"load_control": load_control, "turn_ms": 200}
+        return run_cases("competing", BATCH, check=0, settings=settings, events=True, frames=256,
+                         disk="ssd")
 
     without, controlled = batch(0), batch(1)
     assert without.stats["suspensions"] == 0

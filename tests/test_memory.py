@@ -21,7 +21,7 @@ def test_mapped_files(tmp_path):
 
 @pytest.mark.parametrize("kind, status, why", [
     ("unmapped", 139, "mapped"),
-    ("read-only", 139, "read-only"),
+    ("read-only", 139, "protection"),
     ("stack", 139, "stack"),
     ("past-end", 135, "end of"),
 ])

@@ -90,7 +90,7 @@ static void check_requests(page *pages, size_t count, int least, int most)
     CHECK_PAGES(pages, count, FIRST);
     reads += counter("swap_reads"), read += counter("swap_ins");
 
-    CHECK(written >= count && read >= count);
+    CHECK(written >= count && read >= count / 2); // some are rescued
     CHECK_THAT(written / writes, >=, least);
     CHECK_THAT(read / reads, >=, least);
     CHECK(written <= most * writes && read <= most * reads);

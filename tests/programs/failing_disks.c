@@ -4,13 +4,13 @@
 // The first write to swap fails.
 GUEST_CASE(a_failed_swap_write_keeps_the_page)
 {
-    page *pages = pages_new(8, FIRST);
-    madvise(pages, 8 * PAGE, MADV_PAGEOUT);
-    CHECK_THAT(counter("slots_retired"), >=, 1);
-    CHECK_PAGES(pages, 8, FIRST);
-    pages_evict(pages, 8);
-    CHECK_THAT(pages_resident(pages, 8), ==, 0);
-    CHECK_PAGES(pages, 8, FIRST);
+    page *one = pages_new(1, FIRST);
+    pages_evict(one, 1);
+    CHECK_THAT(counter("slots_retired"), ==, 1);
+    CHECK_PAGES(one, 1, FIRST);
+    pages_evict(one, 1);
+    CHECK_THAT(pages_resident(one, 1), ==, 0);
+    CHECK_PAGES(one, 1, FIRST);
 }
 
 // Every write to swap fails.
@@ -50,11 +50,11 @@ GUEST_CASE(a_failed_swap_read_kills_its_owner_alone)
 // Likewise, but nobody is waiting for it, so the page is simply read again when it is wanted.
 GUEST_CASE(a_failed_prefetch_harms_nobody)
 {
-    page *pages = pages_new(8, FIRST);
-    pages_evict(pages, 8);
-    pages_advise(pages, 8, MADV_WILLNEED);
+    page *one = pages_new(1, FIRST);
+    pages_evict(one, 1);
+    pages_advise(one, 1, MADV_WILLNEED);
     WAIT_UNTIL(counter("disk_errors") > 0);
-    CHECK_PAGES(pages, 8, FIRST);
+    CHECK_PAGES(one, 1, FIRST);
 }
 
 // Page 2 of the file "damaged" cannot be read.

@@ -108,13 +108,13 @@ GUEST_CASE(madv_willneed_reads_in_the_background)
 
 GUEST_CASE(pages_that_leave_untouched_count_as_wasted)
 {
+    long long readahead = tunable_set("readahead", 0); // or our own code would be counted too
     page *pages = stored_pages(false);
     memory_squeeze();
-    pages_advise(pages, 64, MADV_RANDOM);
     pages_advise(pages, 64, MADV_WILLNEED);
     CHECK_THAT(COUNT("prefetch_used", CHECK_PAGES(pages, 24, FIRST)), ==, 24);
-    long long wasted = COUNT("prefetch_wasted", memory_squeeze());
-    CHECK(wasted >= 40 && wasted < 64);
+    CHECK_THAT(COUNT("prefetch_wasted", memory_squeeze()), ==, 40);
+    tunable_set("readahead", readahead);
 }
 
 GUEST_CASE(read_is_served_ahead_too)

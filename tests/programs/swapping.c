@@ -86,11 +86,12 @@ GUEST_CASE(without_the_daemon_a_process_reclaims_for_itself)
 
 GUEST_CASE(others_run_while_a_process_waits_for_its_page)
 {
-    page *progress = pages_new_shared(1), *away = pages_new(1, FIRST);
+    page *progress = pages_new_shared(1);
     pid_t child = child_start();
     while (child == 0)
         progress->words[0]++;
     WAIT_UNTIL(progress->words[0] > 0);
+    page *away = pages_new(1, FIRST);
     pages_evict(away, 1);
     tunable_set("disk_delay_ms", 50);
     uint32_t before = progress->words[0];
