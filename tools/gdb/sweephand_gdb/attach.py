@@ -1,0 +1,95 @@
+"""Setting GDB up: the connection, the program's symbols, and the trap frame in a backtrace."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import gdb
+from gdb.FrameDecorator import FrameDecorator
+
+from . import kernel
+from .command import command
+from .kernel import Struct
+
+ROOT = Path(__file__).resolve().parents[3]
+TRAP_NAMES = {14: "page fault", 128: "system call"}
+FIRST_IRQ = 32
+
+program: str | None = None  # the file that the user's symbols came from
+
+
+def quoted(path: object) -> str:
+    return '"' + str(path).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+class PanicStop(gdb.Breakpoint):  # type: ignore[misc]
+    def stop(self) -> bool:
+        print("The kernel is about to panic. `backtrace` shows why, and `continue` lets it.")
+        return True
+
+
+@command("connect", needs_kernel=False, completer=gdb.COMPLETE_FILENAME)
+def connect_command(argument: str) -> None:
+    """Attach to a machine's GDB stub; `sweephand debug` does this for you.
+    Usage: vm connect SOCKET"""
+    for setting in ("set osabi none", "set pagination off", "set print inferior-events off",
+                    "set print entry-values no", f"directory {quoted(ROOT)}",
+                    "set trust-readonly-sections on"):  # code can be listed before it is paged in
+        gdb.execute(setting, to_string=True)
+    with gdb.with_parameter("suppress-cli-notifications", True):
+        gdb.execute(f"target remote {argument}", to_string=True)
+    for function in ("panic", "panic_at"):
+        PanicStop(f"*{kernel.address_of(function):#x}", internal=True)
+
+
+@command("symbols", needs_kernel=False, completer=gdb.COMPLETE_FILENAME)
+def symbols_command(argument: str) -> None:
+    """Load a user program's symbols in place of the last one's.
+    Usage: vm symbols FILE
+
+    All programs use the same addresses, so do this when the process of interest runs another."""
+    global program
+    words = gdb.string_to_argv(argument)
+    if len(words) != 1 or not os.path.isfile(os.path.expanduser(words[0])):
+        raise gdb.GdbError("Name one ELF file on the host, such as build/user/loop.")
+    with gdb.with_parameter("confirm", False):
+        if program and any(each.filename == program for each in gdb.objfiles()):
+            gdb.execute(f"remove-symbol-file {quoted(program)}", to_string=True)
+        program = os.path.realpath(os.path.expanduser(words[0]))
+        gdb.execute(f"add-symbol-file {quoted(program)}", to_string=True)
+
+
+@command("welcome", needs_kernel=False)
+def welcome_command(argument: str) -> None:
+    """Suggest what to try first.
+    Usage: vm welcome"""
+    print("""
+  vm step                 go through this fault stage by stage; Enter repeats it
+  tbreak main, continue   skip the C library's start-up
+  vm next fault           run to the next one
+  help vm                 everything else; Ctrl-C stops the guest, and `quit` ends it""")
+
+
+class TrapFrame(FrameDecorator):  # type: ignore[misc]
+    """GDB would call it "<signal handler called>"."""
+
+    def function(self) -> str:
+        kernel.forget_memory()
+        stack = int(self.inferior_frame().read_register("esp")) & 0xFFFFFFFF
+        vector = Struct("trap_frame", stack + 4).vector
+        other = f"interrupt {vector - FIRST_IRQ}" if vector >= FIRST_IRQ else f"exception {vector}"
+        return f"<{TRAP_NAMES.get(vector, other)}>"
+
+
+class TrapNamer:
+    name, priority, enabled = "sweephand", 100, True
+
+    def filter(self, frames: Iterator[Any]) -> Iterator[Any]:
+        for frame in frames:
+            real = frame.inferior_frame()
+            is_trap = real.type() == gdb.SIGTRAMP_FRAME and real.pc() >= kernel.KERNEL_BASE
+            yield TrapFrame(frame) if is_trap else frame
+
+
+gdb.frame_filters[TrapNamer.name] = TrapNamer()

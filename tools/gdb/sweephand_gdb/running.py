@@ -1,0 +1,94 @@
+"""Runs the guest until one of some conditions holds, with breakpoints that the user never sees."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import gdb
+
+from . import kernel
+from .command import call_stack
+
+Condition = Callable[[], bool]
+
+
+class Trigger(gdb.Breakpoint):  # type: ignore[misc]
+    def __init__(self, location: str, condition: Condition, **options: Any) -> None:
+        super().__init__(location, internal=True, **options)
+        self.silent = True
+        self.holds = condition
+        self.fired = False
+
+    def stop(self) -> bool:
+        kernel.forget_memory()
+        self.fired = self.holds()
+        return self.fired
+
+
+def always() -> bool:
+    return True
+
+
+def at(address: int, condition: Condition = always) -> Trigger:
+    return Trigger(f"*{address:#x}", condition)
+
+
+def entering(function: str, condition: Condition = always) -> Trigger:
+    """At its very first instruction, where argument() works."""
+    return at(kernel.address_of(function), condition)
+
+
+def watching(address: int, size: int, reads_too: bool = False) -> Trigger:
+    """Only the kernel's instructions trip it; the MMU's own writes do not."""
+    return Trigger(f"*(unsigned {'int' if size == 4 else 'char'} *){address:#x}", always,
+                   type=gdb.BP_WATCHPOINT, wp_class=gdb.WP_ACCESS if reads_too else gdb.WP_WRITE)
+
+
+def argument(index: int = 0) -> int:
+    return kernel.word(kernel.register("esp") + 4 + 4 * index)
+
+
+def until(triggers: Mapping[str, Trigger]) -> str:
+    """Returns the key of the trigger that fired, and deletes them all. Any other stop, such as a
+    breakpoint of the user's or Ctrl-C, ends the command."""
+    try:
+        gdb.execute("continue")
+    except gdb.error:
+        if kernel.is_running():
+            raise
+    finally:
+        fired = [key for key, trigger in triggers.items() if trigger.fired]
+        for trigger in triggers.values():
+            if trigger.is_valid():
+                trigger.delete()
+        kernel.forget_memory()
+    if not fired:
+        raise gdb.GdbError("Stopped before that happened." if kernel.is_running() else
+                           "The machine has stopped, and that did not happen again.")
+    return fired[0]
+
+
+def frame_of(*functions: str) -> Any:
+    """The innermost call of any of these since the latest trap, or None."""
+    for frame in call_stack():
+        if frame.type() == gdb.SIGTRAMP_FRAME or frame.pc() < kernel.KERNEL_BASE:
+            break
+        if frame.name() in functions:
+            return frame
+    return None
+
+
+def finish(frame: Any) -> None:
+    """Like GDB's own `finish`, but silent, and not fooled by another process in the same code."""
+    caller = frame.older()
+    while caller.type() == gdb.TAILCALL_FRAME:
+        caller = caller.older()
+    current = kernel.variable("current")
+    until({"": at(caller.pc(), lambda: bool(kernel.variable("current") == current))})
+
+
+def source_of(pc: int) -> str:
+    """Such as "main (user/tour.c:20)", or as much of that as the symbols tell."""
+    symbol: str = gdb.execute(f"info symbol {pc:#x}", to_string=True)
+    name = f"{pc:#010x}" if symbol.startswith("No symbol") else symbol.split()[0]
+    line = gdb.find_pc_line(pc)
+    return f"{name} ({line.symtab.filename}:{line.line})" if line.symtab else name

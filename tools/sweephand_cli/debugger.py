@@ -1,0 +1,124 @@
+"""A paused machine with QEMU's GDB stub on a private Unix socket, and what GDB needs to use it."""
+
+import dataclasses
+import os
+import platform
+import sys
+import tempfile
+import time
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from pathlib import Path
+
+from sweephand_cli import host, machine, paths
+from sweephand_cli.errors import ToolError
+from sweephand_cli.machine import Listener, Machine, Result, Session, Streams, qemu
+
+EXTENSION = paths.ROOT / "tools/gdb/sweephand.py"
+SCRIPT_HEADING = "# Written by `sweephand debug`; good for as long as it runs.\n"
+LONGEST_SOCKET_PATH = 100
+POLL_SECONDS = 0.01
+
+
+def find_gdb(chosen: str | None) -> str:
+    """An ARM host's own GDB does not know x86."""
+    if chosen:
+        if found := host.find(chosen):
+            return found
+        raise ToolError(f"--gdb: there is no program '{chosen}'; check the name")
+    if platform.machine().lower() in ("x86_64", "amd64", "i386", "i486", "i586", "i686"):
+        return host.find("gdb") or host.find("gdb-multiarch") or host.require("gdb")
+    return host.require("gdb-multiarch")
+
+
+def quoted(path: Path) -> str:
+    return '"' + str(path).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def write_script(path: Path, commands: list[str]) -> None:
+    path.write_bytes(os.fsencode(SCRIPT_HEADING + "".join(f"{line}\n" for line in commands)))
+
+
+def is_our_script(path: Path) -> bool:
+    return path.is_file() and path.read_bytes().startswith(SCRIPT_HEADING.encode())
+
+
+class Target(Listener):
+    """A context manager: on entry QEMU is listening, and on exit it is gone."""
+
+    def __init__(self, config: Machine, stdin: bytes) -> None:
+        # GDB takes a name with a colon for a network address.
+        base = tempfile.gettempdir()
+        usable = ":" not in base and len(os.fsencode(base)) < LONGEST_SOCKET_PATH - 30
+        self.scratch = tempfile.TemporaryDirectory(prefix="sweephand-",
+                                                   dir=base if usable else "/tmp")
+        self.directory = Path(self.scratch.name)
+        self.socket = self.directory / "gdb"
+        device = f"socket,id=gdb,server=on,wait=off,path={qemu.escape_path(self.socket)}"
+        self.config = dataclasses.replace(config, paused=True, cflags=["-O0", *config.cflags],
+                                          qemu_args=["-chardev", device, "-gdb", "chardev:gdb"])
+        self.streams = Streams(stdin, 1, 2)
+        self.session: Session | None = None
+        self.leaving = False
+        self.thread = ThreadPoolExecutor(1)
+
+    def __enter__(self) -> "Target":
+        self.outcome: Future[Result] = self.thread.submit(self.run)
+        try:
+            while not (self.session and self.socket.exists()):
+                if wait([self.outcome], POLL_SECONDS).done:
+                    raise ToolError(self.outcome.result().failure() or "QEMU did not start")
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.leaving = True
+        self.thread.shutdown()
+        self.scratch.cleanup()
+
+    def run(self) -> Result:
+        result = machine.run(self.config, [self], self.streams)
+        if result.shut_down:
+            self.say(f"the program ended with status {result.status}, and the machine is off")
+        if result.shut_down or result.timed_out:
+            for problem in result.problems:
+                self.say(problem)
+        return result
+
+    def gdb_commands(self, at_fault: bool) -> list[str]:
+        assert self.session
+        program = self.session.program.host
+        return ["set confirm off",
+                f"file {quoted(paths.KERNEL)}",
+                f"source {EXTENSION}",
+                *([f"vm symbols {quoted(program)}"] if program else []),
+                f"vm connect {self.socket}",
+                *(["vm next fault mode=user"] if at_fault else [])]
+
+    def wait(self) -> int:
+        return self.outcome.result().status
+
+    def timed_out(self) -> bool:
+        return self.outcome.done() and self.outcome.result().timed_out
+
+    def failed(self) -> bool:
+        """Did the kernel refuse its options, or panic?"""
+        return self.session is not None and any(
+            line.startswith(("error: ", "panic: ")) for line in self.session.result.log)
+
+    def started(self, session: Session) -> None:
+        self.session = session
+        self.deadline = time.monotonic() + (self.config.timeout or float("inf"))
+
+    def tick(self) -> None:
+        """A guest that GDB has stopped cannot shut down in good order, so pull the plug."""
+        if self.session and (self.leaving or time.monotonic() > self.deadline):
+            self.session.kill()
+
+    def log(self, line: str) -> None:
+        if not line.startswith("boot: "):
+            self.say(line)
+
+    def say(self, line: str) -> None:
+        print(f"sweephand: {line}", file=sys.stderr, flush=True)
