@@ -26,11 +26,12 @@ def policies():
 def settings_for(seed):
     """Mostly the defaults, so that the usual paths get the most wear."""
     choose = random.Random(seed).choice
+    timer_hz = choose([20, 250, 1000, 5000])
     return {
         "check": 1,
         "watch_pages": 16,
-        "timer_hz": choose([20, 250, 1000, 5000]),
-        "disk_delay_ms": choose([0, 0, 0, 1]),
+        "timer_hz": timer_hz,
+        "disk_delay_ms": choose([0, 1]) if timer_hz >= 1000 else 0,  # it ends at a timer tick
         "scope": choose(["global", "global", "local"]),
         "cluster": choose([32, 32, 5]),
         "turn_ms": choose([20, 200]),
@@ -74,7 +75,7 @@ def main():
                 print(f"seed {seed:<5} {policy:<12} {faults:>10,} faults so far", flush=True)
 
     wild = run(program("wild_calls"), args.seed, 500_000, mem="4M", root_size="16M",
-               settings={"check": 1}, timeout=900)
+               settings={"check": 1, "timer_hz": 2000}, timeout=900)
     print(f"wild system calls: {wild.stdout.decode().strip()}", flush=True)
     run(program("scale"), 1024, mem="8M", swap="1100M", timeout=900)
     print("1 GiB intact in 8 MiB of RAM")

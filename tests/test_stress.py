@@ -20,7 +20,8 @@ def test_stress(number, policy):
 
 
 def test_wild_system_calls():
-    result = run(program("wild_calls"), 1, 30000, mem="4M", root_size="16M", settings={"check": 1})
+    result = run(program("wild_calls"), 1, 30000, mem="4M", root_size="16M",
+                 settings={"check": 1, "timer_hz": 2000})
     calls, successes = (int(word) for word in result.stdout.split() if word.isdigit())
     assert calls >= 30000 and successes > calls / 20
 

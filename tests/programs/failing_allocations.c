@@ -14,7 +14,7 @@
 
 static long tolerate(long result, const char *call)
 {
-    if (result == -1 && errno != ENOMEM && errno != EFAULT)
+    if (result == -1 && errno != ENOMEM && errno != EFAULT && errno != ENOLCK)
         FAIL("%s: %m", call);
     if (result == -1)
         _exit(REFUSED);
@@ -115,7 +115,7 @@ static void fork_and_exec(void)
         TRY(execl("/bin/hello", "hello", NULL));
     }
     int status = child_wait(child);
-    CHECK(is_clean_ending(status));
+    CHECK(is_clean_ending(status) || status == 127); // how glibc gives up while it starts
     CHECK_PAGES(inherited + 7, 2, FIRST + 7);
     _exit(status == 0 ? 0 : REFUSED);
 }

@@ -90,9 +90,10 @@ static void force_every_way(bool (*attempt)(page *pages))
     force(attempt, read_start, true);
 }
 
-// Checks the disk's copy, not the one in memory.
+// Checks the copy in memory, and then the disk's.
 static void check_stored(page *pages, uint32_t stamp)
 {
+    CHECK_PAGES(pages, VICTIMS, stamp);
     pages_evict(pages, VICTIMS);
     CHECK_THAT(pages_resident(pages, VICTIMS), ==, 0);
     CHECK_PAGES(pages, VICTIMS, stamp);
@@ -165,7 +166,6 @@ static bool try_overwriting(page *pages)
     bool raced = in_flight();
     pages_fill(pages, VICTIMS, SECOND);
     disk_settle();
-    CHECK_PAGES(pages, VICTIMS, SECOND);
     check_stored(pages, SECOND);
     return raced;
 }
