@@ -133,13 +133,15 @@ void ata_start_transfer(struct ata_channel *channel, struct list *transfers)
     const struct transfer *first = list_first(transfers, struct transfer, link);
     bool write = first->kind == TRANSFER_WRITE;
     uint32_t sector = first->block * SECTORS_PER_BLOCK;
+    uint8_t direction = write ? 0 : DMA_TO_MEMORY;
+    out8(channel->dma + DMA_COMMAND, direction);
     out8(channel->ports + DEVICE, MASTER_LBA | sector >> 24);
     out8(channel->ports + SECTOR_COUNT, pages * SECTORS_PER_BLOCK & 0xFF); // 0 means 256
     out8(channel->ports + LBA_LOW, sector & 0xFF);
     out8(channel->ports + LBA_MIDDLE, sector >> 8 & 0xFF);
     out8(channel->ports + LBA_HIGH, sector >> 16 & 0xFF);
     out8(channel->ports + COMMAND, write ? WRITE_DMA : READ_DMA);
-    out8(channel->dma + DMA_COMMAND, DMA_START | (write ? 0 : DMA_TO_MEMORY));
+    out8(channel->dma + DMA_COMMAND, direction | DMA_START);
 }
 
 void ata_start_flush(struct ata_channel *channel)

@@ -16,7 +16,7 @@
 
 static bool has_given_up(void)
 {
-    return process_is_dying(current) && !current->may_use_reserve;
+    return process_is_dying(current) && !current->holds_fs_lock;
 }
 
 STAGE static void reclaim_directly(void)

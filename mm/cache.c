@@ -28,7 +28,7 @@ static int load_page(struct store *store, uint32_t index, bool blank, struct fra
     uint32_t generation = store->generation;
     reclaim_make_room(pool_to_charge(store));
     struct frame *frame =
-        !current->may_use_reserve && allocate_should_fail() ? NULL : allocate_frame(false);
+        !current->holds_fs_lock && allocate_should_fail() ? NULL : allocate_frame(false);
     if (!frame)
         return -ENOMEM;
     if (store_lookup(store, index) || store->generation != generation) {
@@ -50,11 +50,9 @@ static int load_page(struct store *store, uint32_t index, bool blank, struct fra
 
 static void note_use(struct store *store, struct frame *page)
 {
-    if (!page->pool || page->prefetched)
+    if (page_is_unclaimed(page))
         reclaim_make_room(pool_to_charge(store));
-    if ((page_claim_prefetched(page) || !page->pool) && !page->evictor)
-        pool_join(pool_to_charge(store), page, pool_page_identity(page));
-    else
+    if (!page_claim(page, pool_to_charge(store)))
         pool_note_reference(page);
     page->accessed = true;
 }

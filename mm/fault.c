@@ -155,14 +155,12 @@ STAGE static bool fault_fill_frame(struct fault *fault)
 STAGE static bool fault_wait_for_page(struct fault *fault)
 {
     struct frame *frame = fault->frame;
-    if (fault->store && !fault->pool->is_lesson)
-        prefetch_after_fault(fault->space, fault->region, fault->address);
-    if (fault->region->memory && fault->kind != FAULT_ZERO_FILL)
+    if (fault->kind != FAULT_ZERO_FILL && !fault->pool->is_lesson)
         prefetch_after_fault(fault->space, fault->region, fault->address);
     if (!page_wait(frame))
         return fail(fault, FAULT_IO_ERROR);
 
-    if (!frame->pool || frame->prefetched)
+    if (page_is_unclaimed(frame))
         reclaim_make_room(fault->pool);
     bool was_discarded = fault->store && frame->store != fault->store;
     return (entry_is_unchanged(fault) && !was_discarded) || fail(fault, FAULT_AGAIN);
@@ -183,11 +181,7 @@ STAGE static void fault_map_page(struct fault *fault)
     if (may_write_in_place(fault, frame))
         *fault->pte |= PTE_WRITABLE;
 
-    if ((page_claim_prefetched(frame) || !frame->pool) && !frame->evictor) {
-        frame->accessed = false;
-        pool_join(fault->pool, frame, pool_page_identity(frame));
-        fault->is_new = true;
-    }
+    fault->is_new |= page_claim(frame, fault->pool);
     fault->frame = NULL;
     page_unpin(frame);
 }
@@ -202,8 +196,7 @@ STAGE static bool fault_copy_page(struct fault *fault)
     copy->dirty = true; // no disk has it
     rmap_add(copy, rmap_remove(original, fault->pte), PTE_USED);
     page_settle(original);
-    pool_join(fault->pool, copy, pool_page_identity(copy));
-    fault->is_new = true;
+    fault->is_new = page_claim(copy, fault->pool);
     counters.cow_faults++;
     classify(fault, FAULT_COPY);
     return true;

@@ -56,6 +56,7 @@ struct frame {
     // Its place in the replacement order.
     struct pool *pool;
     uint32_t slot;
+    bool unclaimed;       // it is in the global pool only until someone asks for it
     bool in_policy;       // false while it is a victim
     enum evictor evictor; // who is waiting for its write to end, to free it
     struct list link;     // in a list of unused frames, or of victims that were turned down

@@ -44,7 +44,7 @@ static bool wait_for_the_dying(void)
             reap(process->space);
             return true;
         }
-        if (process != current && process->state == PROCESS_RUNNABLE && !current->may_use_reserve) {
+        if (process != current && process->state == PROCESS_RUNNABLE && !current->holds_fs_lock) {
             sched_yield();
             return true;
         }

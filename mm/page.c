@@ -104,12 +104,20 @@ STAGE void page_write(struct frame *frame)
     queue_transfer(frame, TRANSFER_WRITE);
 }
 
-bool page_claim_prefetched(struct frame *frame)
+bool page_is_unclaimed(const struct frame *frame)
 {
-    bool prefetched = frame->prefetched;
+    return (!frame->pool || frame->unclaimed) && !frame->evictor;
+}
+
+bool page_claim(struct frame *frame, struct pool *pool)
+{
+    counters.prefetch_used += frame->prefetched;
     frame->prefetched = false;
-    counters.prefetch_used += prefetched;
-    return prefetched;
+    if (!page_is_unclaimed(frame))
+        return false;
+    frame->accessed = frame->unclaimed = false;
+    pool_join(pool, frame, pool_page_identity(frame));
+    return true;
 }
 
 void page_settle(struct frame *frame)
@@ -121,6 +129,7 @@ void page_settle(struct frame *frame)
         pool_leave(frame, LEAVE_RELEASED);
         frame_free(frame);
     } else if (frame->state == FRAME_PAGE && !frame->pool) {
+        frame->unclaimed = true;
         frame->accessed = true; // one lap's grace in which to be wanted
         pool_join(global_pool, frame, POLICY_NO_PAGE);
     }

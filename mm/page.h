@@ -18,8 +18,10 @@ void page_read(struct frame *frame, struct store *store, uint32_t index, uint32_
 bool page_wait(struct frame *frame);
 // Queues the write of a named page, which stays mapped. The caller starts the disk.
 void page_write(struct frame *frame);
-// Someone has asked for a page that may have been prefetched. True if it was.
-bool page_claim_prefetched(struct frame *frame);
+// Would page_claim() need an empty slot?
+bool page_is_unclaimed(const struct frame *frame);
+// Someone has asked for the page. If it was nobody's it joins their pool, and the result is true.
+bool page_claim(struct frame *frame, struct pool *pool);
 
 // Call when a reason to keep the frame has gone. Frees it if that was the last.
 void page_settle(struct frame *frame);

@@ -78,6 +78,7 @@ void pool_destroy(struct pool *pool)
         pool_leave(frame, LEAVE_RELEASED);
         if (!frame->evictor)
             pool_join(global_pool, frame, POLICY_NO_PAGE);
+        frame->unclaimed = true;
     }
     EVENT(EVENT_POOL, 0, 0, pool->id, 0);
     list_remove(&pool->link);
@@ -144,6 +145,7 @@ void pool_leave(struct frame *frame, enum leave_kind why)
     pool->frames[frame->slot] = NULL;
     pool->used--;
     frame->pool = NULL;
+    frame->unclaimed = false;
 }
 
 struct frame *pool_choose_victim(struct pool *pool)

@@ -18,12 +18,19 @@ uint32_t prefetch_limit(void)
 
 bool prefetch_page(struct store *store, uint32_t index)
 {
-    uint32_t block;
-    if (store_lookup(store, index) || store_locate(store, index, false, &block) < 0 ||
-        store_is_hole(store, block) || store_lookup(store, index))
+    uint32_t block = 0;
+    if (!store_lookup(store, index) &&
+        (store_locate(store, index, false, &block) < 0 || store_is_hole(store, block)))
+        return true;
+    const struct frame *known = store_lookup(store, index);
+    if (known && known->state != FRAME_FREE)
         return true;
     if (frames_free() <= watermarks.min)
         return false;
+    if (known) { // rescue it now, or the very next page might be read into its frame
+        page_unpin(page_find(store, index));
+        return true;
+    }
 
     struct frame *frame = frame_take(FRAME_PAGE, false);
     frame->prefetched = true;

@@ -1,7 +1,6 @@
 // The file system's one lock.
 //
-// Whoever must free memory may be waiting for it, an exiting process for one. So its holder draws
-// on a reserve of frames rather than wait for them in turn.
+// Its holder cannot stop half way, so the pager goes on giving it frames even if it has been killed.
 #include "kernel/ext2/internal.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/sched.h"
@@ -11,11 +10,11 @@ static struct mutex lock;
 void ext2_lock(void)
 {
     mutex_lock(&lock);
-    current->may_use_reserve = true;
+    current->holds_fs_lock = true;
 }
 
 void ext2_unlock(void)
 {
-    current->may_use_reserve = lock.depth > 1;
+    current->holds_fs_lock = lock.depth > 1;
     mutex_unlock(&lock);
 }

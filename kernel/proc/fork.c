@@ -50,15 +50,16 @@ static void copy_registers(struct process *child)
     fpu_switch(&current->fpu);
 }
 
-static void wait_for_space_back(int pid)
+// Not just from the child: it may have lent the space on, and died.
+static void wait_for_space_back(uint32_t users_before)
 {
-    for (const struct process *child;
-         (child = process_find(pid)) && child->borrows_space && !process_is_dying(current);)
+    while (current->space->users > users_before && !process_is_dying(current))
         sleep_on(current->space);
 }
 
 static int fork_process(bool borrow_space, uint32_t stack, int *report_pid_at)
 {
+    uint32_t users_before = current->space->users;
     struct process *child;
     int error = process_create(current->name, child_starts, &child);
     if (error)
@@ -78,7 +79,7 @@ static int fork_process(bool borrow_space, uint32_t stack, int *report_pid_at)
     int pid = child->pid;
     EVENT(EVENT_FORK, 0, pid, current->pid);
     sched_wake(child, false);
-    wait_for_space_back(pid);
+    wait_for_space_back(users_before);
     return pid;
 }
 

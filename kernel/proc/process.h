@@ -58,9 +58,9 @@ struct process {
     uint32_t stack_limit;
     int *report_pid_at; // where clone was asked to store the child's pid, in the child
     uint64_t alarm_at, alarm_interval;
-    bool borrows_space;   // a vfork child, whose parent waits until it execs or exits
-    bool may_use_reserve; // holds the file system's lock: its allocations must not wait for ever
-    int wait_status;      // for the parent to collect, if a zombie or `status_changed`
+    bool borrows_space; // a vfork child, whose parent waits until it execs or exits
+    bool holds_fs_lock; // half way through changing the disk: it gets frames even if dying
+    int wait_status;    // for the parent to collect, if a zombie or `status_changed`
     bool status_changed;
     struct usage usage, children_usage;
 };

@@ -10,6 +10,7 @@
 #define BIT(number)        (1ULL << ((number)-1))
 #define UNBLOCKABLE        (BIT(SIGKILL) | BIT(SIGSTOP))
 #define STOPPING           (BIT(SIGSTOP) | BIT(SIGTSTP) | BIT(SIGTTIN) | BIT(SIGTTOU))
+#define CAUSED_BY_FAULTS   (BIT(SIGSEGV) | BIT(SIGBUS) | BIT(SIGILL) | BIT(SIGFPE) | BIT(SIGTRAP))
 #define IGNORED_BY_DEFAULT (BIT(SIGCHLD) | BIT(SIGCONT) | BIT(SIGURG) | BIT(SIGWINCH))
 #define INT_80_LENGTH      2
 
@@ -117,6 +118,8 @@ int signal_take(signal_set among)
     signal_set candidates = current->signals->pending & among;
     if (!candidates)
         return 0;
+    if (candidates & CAUSED_BY_FAULTS) // first, while the registers are still those of the fault
+        candidates &= CAUSED_BY_FAULTS;
     int number = __builtin_ctzll(candidates) + 1;
     current->signals->pending &= ~signal_bit(number);
     return number;

@@ -54,7 +54,7 @@ void signal_block_during_call(signal_set mask);
 void signal_set_blocked(signal_set mask);
 void signal_reset_for_exec(void);
 bool signal_is_ignored(const struct process *process, int number);
-// Takes the lowest pending signal in `among`; 0 if there is none.
+// Takes a pending signal in `among`; 0 if there is none.
 int signal_take(signal_set among);
 
 // Acts on every pending signal; may sleep, or not return. `call` is the number of the system call

@@ -158,12 +158,15 @@ static bool has_victim_in(uint32_t start, uint32_t end)
     return false;
 }
 
+// Twice, for pages that were in the middle of an earlier write, and were used during it.
 static int page_out(uint32_t start, uint32_t end)
 {
-    evict_range(current->space, start, end, BY_REQUEST);
-    while (has_victim_in(start, end))
-        if (disk_wait_interruptible() < 0)
-            return -ERESTARTNOHAND;
+    for (int round = 0; round < 2; round++) {
+        evict_range(current->space, start, end, BY_REQUEST);
+        while (has_victim_in(start, end))
+            if (disk_wait_interruptible() < 0)
+                return -ERESTARTNOHAND;
+    }
     return 0;
 }
 
