@@ -79,7 +79,7 @@ class Target(Listener):
 
     def run(self) -> Result:
         result = machine.run(self.config, [self], self.streams)
-        if result.shut_down:
+        if result.shut_down and not self.failed():
             self.say(f"the program ended with status {result.status}, and the machine is off")
         if result.shut_down or result.timed_out:
             for problem in result.problems:
@@ -118,7 +118,7 @@ class Target(Listener):
 
     def log(self, line: str) -> None:
         if not line.startswith("boot: "):
-            self.say(line)
+            self.say(line.removeprefix("error: "))
 
     def say(self, line: str) -> None:
         print(f"sweephand: {line}", file=sys.stderr, flush=True)

@@ -1,5 +1,6 @@
 """Setting GDB up: the connection, the program's symbols, and the trap frame in a backtrace."""
 
+import contextlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 import gdb
 from gdb.FrameDecorator import FrameDecorator
 
-from . import kernel
+from . import kernel, running
 from .command import command
 from .kernel import Struct
 
@@ -17,16 +18,26 @@ TRAP_NAMES = {14: "page fault", 128: "system call"}
 FIRST_IRQ = 32
 
 program: str | None = None  # the file that the user's symbols came from
+panics: list[running.Trigger] = []
+power_offs: list[running.Trigger] = []
 
 
 def quoted(path: object) -> str:
     return '"' + str(path).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
-class PanicStop(gdb.Breakpoint):  # type: ignore[misc]
-    def stop(self) -> bool:
-        print("The kernel is about to panic. `backtrace` shows why, and `continue` lets it.")
-        return True
+def on_stop(event: Any) -> None:
+    hit = getattr(event, "breakpoints", [])
+    if any(stop in hit for stop in panics):
+        print("The kernel is about to panic. `backtrace` shows where, and `continue` says why.")
+    if any(stop in hit for stop in power_offs):
+        let_go("detach")  # or GDB would complain that QEMU hung up on it
+
+
+def let_go(how: str) -> None:
+    if panics and kernel.is_running():
+        with contextlib.suppress(gdb.error):
+            gdb.execute(how, to_string=True)
 
 
 @command("connect", needs_kernel=False, completer=gdb.COMPLETE_FILENAME)
@@ -35,12 +46,14 @@ def connect_command(argument: str) -> None:
     Usage: vm connect SOCKET"""
     for setting in ("set osabi none", "set pagination off", "set print inferior-events off",
                     "set print entry-values no", f"directory {quoted(ROOT)}",
+                    "skip file vectors.asm",  # `step` passes over a page fault
                     "set trust-readonly-sections on"):  # code can be listed before it is paged in
         gdb.execute(setting, to_string=True)
     with gdb.with_parameter("suppress-cli-notifications", True):
         gdb.execute(f"target remote {argument}", to_string=True)
-    for function in ("panic", "panic_at"):
-        PanicStop(f"*{kernel.address_of(function):#x}", internal=True)
+    if not panics:
+        panics.extend(map(running.entering, ("panic", "panic_at")))
+        power_offs.append(running.entering("acpi_power_off"))
 
 
 @command("symbols", needs_kernel=False, completer=gdb.COMPLETE_FILENAME)
@@ -93,3 +106,5 @@ class TrapNamer:
 
 
 gdb.frame_filters[TrapNamer.name] = TrapNamer()
+gdb.events.stop.connect(on_stop)
+gdb.events.gdb_exiting.connect(lambda _: let_go("disconnect"))  # which leaves the guest paused

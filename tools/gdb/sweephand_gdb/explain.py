@@ -3,7 +3,7 @@
 import gdb
 
 from . import kernel, mm, running
-from .command import command, say, split
+from .command import call_stack, command, say, split
 from .diagnose import ILLEGAL, MAJOR, PLANS, diagnose, kind_name
 from .kernel import PAGE_SIZE, Struct
 
@@ -54,13 +54,21 @@ def describe_region(space: Struct, address: int) -> str:
             f"{mm.region_role(space, region)}")
 
 
+def describe_code(trap: Struct) -> str:
+    """Within the C library, which has no source lines, it also names the program's own call."""
+    if trap.cs & 3 and gdb.find_pc_line(trap.eip).symtab:
+        return running.source_of(trap.eip)
+    place = running.source_of(trap.eip) if trap.cs & 3 else "the kernel, in a system call"
+    callers = (frame.pc() - 1 for frame in call_stack() if frame.pc() < kernel.KERNEL_BASE)
+    caller = next((pc for pc in callers if gdb.find_pc_line(pc).symtab), None)
+    return f"{place}, on behalf of {running.source_of(caller)}" if caller else place
+
+
 def explain(fault: Struct) -> None:
-    process = kernel.variable("current")
-    found = diagnose(process, fault.address, fault.write)
+    found = diagnose(kernel.variable("current"), fault.address, fault.write)
     say(headline(fault))
     if trap := fault.trap:
-        in_call = "" if trap.cs & 3 else "a system call made by "
-        say(in_call + running.source_of(process.trap.eip), "  code     ")
+        say(describe_code(trap), "  code     ")
         say(f"{trap.error} = " + ", ".join(when_set if trap.error & bit else when_clear
                                            for bit, when_clear, when_set in ERROR_BITS),
             "  error    ")

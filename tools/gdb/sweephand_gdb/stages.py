@@ -42,8 +42,8 @@ def find_page(fault: Struct) -> str:
 def get_frame(fault: Struct) -> str:
     free, marks = mm.frames_free(), kernel.variable("watermarks")
     outlook = ("That is below the minimum, so this process must evict or wait." if free < marks.min
-               else "That is below the low watermark, so the daemon has work." if free <= marks.low
-               else "That is plenty, so nothing is evicted.")
+               else "That leaves fewer than the low watermark: work for the daemon."
+               if free <= marks.low else "That is enough, so nothing is evicted.")
     return f"The page needs a frame, and {free} are free. {outlook}"
 
 

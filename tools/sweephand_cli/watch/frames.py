@@ -14,20 +14,19 @@ from ..events import Slot
 from ..model import Model, Pool
 
 CELL_WIDTH = 3
+LETTERS = ascii_lowercase.replace("f", "")  # `f` is for file pages that no process maps
 COLOURS = ("cyan", "green", "magenta", "yellow", "blue", "red")
 SELECT_HAND = (">", "bold reverse red")
 CLEAR_HAND = ("/", "bold reverse yellow")
 MOST_SAMPLES = 32  # slots looked at for one cell, so that a huge pool draws as fast as a small one
 
 
-def owner_letter(pid: int) -> str:
-    """`f` is kept for file pages that no process maps."""
-    letters = ascii_lowercase.replace("f", "")
-    return letters[(pid - 1) % len(letters)] if pid else "f"
-
-
-def owner_colour(pid: int) -> str:
-    return COLOURS[(pid - 1) % len(COLOURS)] if pid else "default"
+def owner_mark(model: Model, pid: int) -> tuple[str, str]:
+    """A letter and a colour, counting from the first process's."""
+    if not pid:
+        return "f", "default"
+    rank = pid - next(iter(model.processes), pid)
+    return LETTERS[rank % len(LETTERS)], COLOURS[rank % len(COLOURS)]
 
 
 def legend() -> Text:
@@ -46,13 +45,13 @@ def grid(model: Model, width: int, most_rows: int) -> tuple[list[Text], str]:
     run = max(-(-pool.size // (columns * rows_each)) for pool in pools)
     rows = []
     for pool in pools:
-        cells = [cell(pool, start, min(start + run, pool.size))
+        cells = [cell(model, pool, start, min(start + run, pool.size))
                  for start in range(0, pool.size, run)]
         rows += [Text().join(cells[at:at + columns]) for at in range(0, len(cells), columns)]
     return rows, "a cell is a frame" if run == 1 else f"a cell is {run} frames"
 
 
-def cell(pool: Pool, start: int, end: int) -> Text:
+def cell(model: Model, pool: Pool, start: int, end: int) -> Text:
     hand = (SELECT_HAND if start <= pool.select_hand < end
             else CLEAR_HAND if start <= pool.clear_hand < end else (" ", ""))
     looked_at = range(start, end, -(-(end - start) // MOST_SAMPLES))
@@ -64,7 +63,7 @@ def cell(pool: Pool, start: int, end: int) -> Text:
         return 2 * sum(1 for slot in occupied if pool.states[slot] & bit) >= len(occupied)
 
     [(pid, _)] = Counter(pool.owners[slot] for slot in occupied).most_common(1)
-    letter, style = owner_letter(pid), owner_colour(pid)
+    letter, style = owner_mark(model, pid)
     if mostly(Slot.ACCESSED):
         letter, style = letter.upper(), f"bold {style}"
     return Text.assemble(hand, (letter + ("*" if mostly(Slot.DIRTY) else " "), style))

@@ -89,12 +89,14 @@ def process_lines(model: Model, rows: int) -> list[Text]:
     living = sorted(((pid, process) for pid, process in model.processes.items()
                      if pid and not process.exited), key=lambda item: -item[1].resident)
     shown = living if len(living) <= rows else living[:rows - 1]
-    lines = [Text.assemble(
-        (f"{frames.owner_letter(pid).upper()}", f"bold {frames.owner_colour(pid)}"),
-        f" pid {pid:<4} {printable(process.name):12.12} resident {process.resident:<6} "
-        f"working set {process.working_set:<6}",
-        (" swapped out" if process.suspended else "", "bold"))
-        for pid, process in sorted(shown, key=lambda item: item[0])]
+    lines = []
+    for pid, process in sorted(shown, key=lambda item: item[0]):
+        letter, colour = frames.owner_mark(model, pid)
+        lines.append(Text.assemble(
+            (letter.upper(), f"bold {colour}"),
+            f" pid {pid:<4} {printable(process.name):12.12} resident {process.resident:<6} "
+            f"working set {process.working_set:<6}",
+            (" swapped out" if process.suspended else "", "bold")))
     if len(shown) < len(living):
         lines.append(Text(f"  and {len(living) - len(shown)} smaller processes", "dim"))
     return lines

@@ -15,11 +15,11 @@ const FAULT_COLOURS = {
   [Fault.COPY]: "#d1499b", [Fault.REUSE]: "#8c6d31", [Fault.CACHED]: "#17a2b8",
   [Fault.RESCUED]: COLOUR.orange, [Fault.PREFETCHED]: COLOUR.blue,
 };
-const OWNER_COLOURS = ["#3f7fd6", "#ee9a2b", "#35a97c", "#d65f9f", "#8f6bd0", "#2fb3c6", "#b5a12a",
-  "#d9604f"];
+const OWNER_COLOURS = ["#2fb3c6", "#b5a12a", "#d9604f", "#3f7fd6", "#ee9a2b", "#35a97c", "#d65f9f",
+  "#8f6bd0"];
 
 const faultColour = (kind) => FAULT_COLOURS[kind] ?? COLOUR.ink;
-const ownerColour = (pid) => (pid ? OWNER_COLOURS[(pid - 1) % OWNER_COLOURS.length] : "#8793a1");
+const ownerColour = (pid) => (pid ? OWNER_COLOURS[pid % OWNER_COLOURS.length] : "#8793a1");
 const isMajor = (kind) => kind === Fault.FILE_READ || kind === Fault.SWAP_READ;
 
 const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
