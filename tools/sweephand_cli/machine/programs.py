@@ -108,5 +108,6 @@ def resolve(machine: Machine, directory: Path) -> Program:
         raise ToolError(f"there is no file {name}; check the path")
     if name in applets(busybox()):
         return Program(f"{GUEST_BIN}/{name}", busybox())
+    names = sorted({*ours} if paths.INSTALLED else {*ours, "lua"})
     raise ToolError(f"'{name}' is neither a file nor a bundled program; those are "
-                    f"{', '.join(sorted({*ours} if paths.INSTALLED else {*ours, 'lua'}))}, busybox and its applets")
+                    f"{', '.join(names)}, busybox and its applets")
