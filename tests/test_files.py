@@ -57,7 +57,7 @@ def test_a_disk_from_plain_mke2fs_keeps_what_was_written(tmp_path):
 
 @pytest.mark.parametrize("options, damage, message", [
     (["-j"], None, "unsupported features"),
-    ([], "ssv magic 0", "no ext2 file system"),
+    ([], "ssv state 0", "not cleanly unmounted"),
     ([], "clri <2>", "damaged (the root directory)"),
 ])
 def test_a_bad_disk_is_refused_and_left_alone(tmp_path, options, damage, message):

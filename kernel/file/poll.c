@@ -39,11 +39,14 @@ static int wait_for(int (*count_ready)(void *request), void *request, uint64_t d
     for (;;) {
         uint32_t seen = changes;
         int ready = count_ready(request);
-        if (ready || clock_now() >= deadline)
+        if (ready)
             return ready;
-        // Counting may fault, and so sleep through a change.
-        if (sleep_interruptible(&changes, seen == changes ? deadline : 0) == -ERESTARTSYS)
+        if (signal_pending(current))
             return -ERESTARTNOHAND;
+        if (clock_now() >= deadline)
+            return 0;
+        if (seen == changes) // counting may fault, and so sleep through a change
+            sleep_interruptible(&changes, deadline);
     }
 }
 
