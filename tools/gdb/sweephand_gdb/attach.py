@@ -30,6 +30,7 @@ def on_stop(event: Any) -> None:
     hit = getattr(event, "breakpoints", [])
     if any(stop in hit for stop in panics):
         print("The kernel is about to panic. `backtrace` shows where, and `continue` says why.")
+        gdb.execute("frame")
     if any(stop in hit for stop in power_offs):
         let_go("detach")  # or GDB would complain that QEMU hung up on it
 

@@ -82,11 +82,15 @@ def call_stack() -> Iterator[Any]:
             return
 
 
+def user_frames() -> list[Any]:
+    return [frame for frame in call_stack() if 0 < frame.pc() < kernel.KERNEL_BASE]
+
+
 def evaluate(expression: str) -> Any:
     """In the selected frame or, failing that, in the program's own frames beneath the kernel's."""
     selected = gdb.selected_frame()
     try:
-        for frame in [selected, *(each for each in call_stack() if each.pc() < kernel.KERNEL_BASE)]:
+        for frame in [selected, *user_frames()]:
             frame.select()
             try:
                 return gdb.parse_and_eval(expression)

@@ -3,7 +3,7 @@
 import gdb
 
 from . import kernel, mm, running
-from .command import call_stack, command, say, split
+from .command import command, say, split, user_frames
 from .diagnose import ILLEGAL, MAJOR, PLANS, diagnose, kind_name
 from .kernel import PAGE_SIZE, Struct
 
@@ -59,7 +59,7 @@ def describe_code(trap: Struct) -> str:
     if trap.cs & 3 and gdb.find_pc_line(trap.eip).symtab:
         return running.source_of(trap.eip)
     place = running.source_of(trap.eip) if trap.cs & 3 else "the kernel, in a system call"
-    callers = (frame.pc() - 1 for frame in call_stack() if frame.pc() < kernel.KERNEL_BASE)
+    callers = (frame.pc() - 1 for frame in user_frames())
     caller = next((pc for pc in callers if gdb.find_pc_line(pc).symtab), None)
     return f"{place}, on behalf of {running.source_of(caller)}" if caller else place
 

@@ -14,7 +14,7 @@ from ..events import Slot
 from ..model import Model, Pool
 
 CELL_WIDTH = 3
-LETTERS = ascii_lowercase.replace("f", "")  # `f` is for file pages that no process maps
+LETTERS = ascii_lowercase.replace("f", "")  # `f` is for cached pages that no process maps
 COLOURS = ("cyan", "green", "magenta", "yellow", "blue", "red")
 SELECT_HAND = (">", "bold reverse red")
 CLEAR_HAND = ("/", "bold reverse yellow")
@@ -30,7 +30,7 @@ def owner_mark(model: Model, pid: int) -> tuple[str, str]:
 
 
 def legend() -> Text:
-    return Text.assemble(("A", "bold"), " accessed  a not  * dirty  f file cache  . free   hands: ",
+    return Text.assemble(("A", "bold"), " accessed  a not  * dirty  f unmapped  . free   hands: ",
                          CLEAR_HAND, " clears  ", SELECT_HAND, " evicts")
 
 

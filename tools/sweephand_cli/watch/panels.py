@@ -22,7 +22,7 @@ def view(model: Model, title: str, rates: Sequence[tuple[float, float]], output:
     process_rows = max(PROCESS_ROWS, console.height // 8)
     processes = process_lines(model, process_rows)
     rows = max(console.height - FIXED_ROWS - len(processes), 2)
-    grid, scale = frames.grid(model, width, max(rows * 3 // 4, 1))
+    grid, scale = frames.grid(model, width, max(rows - max(rows // 5, 1), 1))
     bars = " .:-=+*#" if console.options.ascii_only else " ▁▂▃▄▅▆▇█"
     return Group(
         panel(f"{printable(title)[:width - 30]}  ({scale})", [*grid, frames.legend()]),

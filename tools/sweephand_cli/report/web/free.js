@@ -1,7 +1,7 @@
 // Free memory between its watermarks, with the daemon's waking hours shaded. Over a whole run the
 // teeth of the sawtooth merge into a band, so a second chart follows the cursor close up.
 
-const TURNS_IN_CLOSE_UP = 6; // wake-ups and sleeps on each side of the cursor
+const TEETH_IN_CLOSE_UP = 3; // on each side of the cursor
 
 class FreeChart extends Chart {
   plot() {
@@ -51,9 +51,11 @@ class FreeChart extends Chart {
   drawLine(first, last) {
     const { times, steps: { free } } = this.recording;
     let column = this.left, value = free[first], least = value, most = value;
+    const stroke = (x0, x1, low, high) => this.fill(low > this.most ? COLOUR.minor : COLOUR.blue,
+      x0, x1, this.y(high) - 0.75, this.y(low) + 0.75);
     const moveTo = (x) => {
-      this.fill(COLOUR.blue, column, column + 1, this.y(most) - 0.75, this.y(least) + 0.75);
-      if (value <= this.most) this.fill(COLOUR.blue, column, x, this.y(value) - 0.75, this.y(value) + 0.75);
+      stroke(column, column + 1, least, most);
+      stroke(column, x, value, value);
       column = x;
       least = most = value;
     };
@@ -71,17 +73,18 @@ class FreeChart extends Chart {
 class SawtoothChart extends FreeChart {
   constructor(recording, player) {
     super("sawtooth", recording, player);
-    showLegend("free-legend", [[COLOUR.blue, "free frames"], [COLOUR.daemon, "pageout daemon awake"],
-      [COLOUR.red, "a process reclaims for itself"]]);
+    showLegend("free-legend", [[COLOUR.blue, "free frames"], [COLOUR.minor, "above the scale"],
+      [COLOUR.daemon, "pageout daemon awake"], [COLOUR.red, "a process reclaims for itself"]]);
   }
 
   // It chooses its own span: a few teeth, and new ones when the cursor leaves them.
   showCursor(time) {
-    const { recording } = this, turns = recording.daemonTurns;
+    const { recording } = this, { faults, times } = recording;
     if (!this.focused || time < this.span.start || time > this.span.end) {
-      const at = countUpTo(turns, recording.stepAt(time));
-      const start = recording.times[turns[at - TURNS_IN_CLOSE_UP]] ?? recording.start;
-      const end = recording.times[turns[at + TURNS_IN_CLOSE_UP]] ?? recording.end;
+      const step = recording.stepAt(time), { low, high } = recording.watermarksAt(step);
+      const at = countUpTo(faults, step), reach = TEETH_IN_CLOSE_UP * Math.max(high - low, 4);
+      const start = times[faults[at - reach]] ?? recording.start;
+      const end = times[faults[at + reach]] ?? recording.end;
       super.draw({ start, end: Math.max(end, start + 1) });
       this.focused = true;
     }

@@ -1,5 +1,7 @@
 // The three charts in which thrashing shows: the fault rate, the working sets and CPU use.
 
+const FADED = "38"; // an opacity, to append to a colour
+
 class RateChart extends Chart {
   constructor(recording, player) {
     super("rate", recording, player);
@@ -36,16 +38,23 @@ class WorkingSetChart extends SampleChart {
   constructor(recording, player) {
     super("sets", recording, player);
     const { type, pid, b } = recording.steps;
-    this.sets = new Map(); // for each sample, the [pid, working set] pairs that came with it
-    const peaks = new Map();
-    for (const i of recording.select((step) => type[step] === Event.PROCESS)) {
+    this.sets = new Map(); // for each sample, a [colour, working set] layer for each process
+    const peaks = new Map(), suspended = new Map();
+    const wanted = [Event.PROCESS, Event.SUSPEND, Event.RESUME];
+    for (const i of recording.select((step) => wanted.includes(type[step]))) {
+      if (type[i] !== Event.PROCESS) {
+        suspended.set(pid[i], type[i] === Event.SUSPEND);
+        continue;
+      }
       const sample = recording.latest(recording.samples, i);
       if (!this.sets.has(sample)) this.sets.set(sample, []);
-      this.sets.get(sample).push([pid[i], b[i]]);
+      if (suspended.get(pid[i])) this.sets.get(sample).push([ownerColour(pid[i]) + FADED, b[i]]);
+      else this.sets.get(sample).unshift([ownerColour(pid[i]), b[i]]);
       peaks.set(pid[i], Math.max(peaks.get(pid[i]) ?? 0, b[i]));
     }
     const largest = [...peaks].sort((p, q) => q[1] - p[1]).slice(0, 8).sort((p, q) => p[0] - q[0]);
-    showLegend("sets-legend", largest.map(([n]) => [ownerColour(n), recording.processName(n)]));
+    showLegend("sets-legend", [...largest.map(([n]) => [ownerColour(n), recording.processName(n)]),
+      ...(suspended.size ? [[COLOUR.ink + FADED, "faded: swapped out by load control"]] : [])]);
   }
 
   plot() {
@@ -53,9 +62,7 @@ class WorkingSetChart extends SampleChart {
     const sum = (sets) => sets.reduce((total, [, pages]) => total + pages, 0);
     const { frames } = this.recording;
     this.drawValueAxis(1.1 * bars.reduce((most, bar) => Math.max(most, sum(bar[2])), frames));
-    for (const [start, end, sets] of bars) {
-      this.drawStack(start, end, sets.map(([pid, pages]) => [ownerColour(pid), pages]));
-    }
+    for (const bar of bars) this.drawStack(...bar);
     this.drawLevel(frames, "memory", COLOUR.ink);
   }
 }

@@ -2,6 +2,7 @@
 // out: it is a stack of bands, each a run of one process's pages that faulted.
 
 const HOLE_PAGES = 256; // a longer gap starts a new band
+const KEYS_PER_PROCESS = 2 ** 21; // twice its pages, so that no band spans two processes
 const MOST_PROCESSES_LISTED = 500;
 
 class PagesChart extends Chart {
@@ -30,7 +31,7 @@ class PagesChart extends Chart {
   // Orders pages by process, then by address.
   keyOf(step) {
     const { pid, a } = this.recording.steps;
-    return pid[step] * 2 ** 21 + (a[step] >>> 12);
+    return pid[step] * KEYS_PER_PROCESS + (a[step] >>> 12);
   }
 
   layOut() {
@@ -88,11 +89,12 @@ class PagesChart extends Chart {
       const y = this.y(band.base + key - band.first);
       if (taken.some((other) => Math.abs(other - y) < 12)) return;
       taken.push(y);
-      this.label(formatAddress(key % 2 ** 21 * PAGE_SIZE), this.left - 6, y, "right");
+      this.label(formatAddress(key % KEYS_PER_PROCESS * PAGE_SIZE), this.left - 6, y, "right");
     };
     this.bands.forEach((band, index) => {
       if (index % 2) this.fill("#f4f6f9", this.left, this.right, this.y(band.ceiling), this.y(band.floor));
     });
+    const named = new Set();
     const tallest = [...this.bands].sort((a, b) => b.last - b.first - (a.last - a.first));
     for (const band of tallest.slice(0, 100)) {
       const top = this.y(band.ceiling), bottom = this.y(band.floor);
@@ -101,8 +103,9 @@ class PagesChart extends Chart {
       for (let n = 1; n < labels; n++) {
         addressLabel(band, band.first + Math.round((band.last - band.first) * n / labels));
       }
-      if (this.manyProcesses && bottom - top > 12) {
-        const pid = Math.floor(band.first / 2 ** 21);
+      const pid = Math.floor(band.first / KEYS_PER_PROCESS);
+      if (this.manyProcesses && bottom - top > 12 && !named.has(pid)) {
+        named.add(pid);
         this.label(`pid ${pid}`, this.right + 5, (top + bottom) / 2, "left", ownerColour(pid));
       }
     }

@@ -89,6 +89,6 @@ class Recording {
   }
 
   processName(pid) {
-    return pid ? `${this.data.processes[pid]?.name ?? "?"} (${pid})` : "the file cache";
+    return pid ? `${this.data.processes[pid]?.name ?? "?"} (${pid})` : "the page cache";
   }
 }
