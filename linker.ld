@@ -2,8 +2,8 @@
 
 KERNEL_BASE = 0xC0000000;
 
-ENTRY(boot_entry_physical)
-boot_entry_physical = boot_entry - KERNEL_BASE;
+/* GRUB refuses an entry point outside every segment, and works out its physical address itself. */
+ENTRY(boot_entry)
 
 PHDRS {
     text PT_LOAD FLAGS(5);
