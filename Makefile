@@ -49,11 +49,7 @@ $(BUILD)/sweephand.elf: $(KERNEL_OBJECTS) linker.ld $(BUILD)/sources.list
 	$(publish)
 
 # The CD holds just enough of GRUB to load a multiboot kernel: a menu would double the boot time.
-<<<<<<< HEAD
 # Keep xorriso's padding: GRUB reads ahead, and boots half a kernel if that runs off the end.
-=======
-# Keep the padding that xorriso adds: GRUB reads ahead, and loads garbage if that runs off the end.
->>>>>>> 8d535e4 (Boot from the CD)
 $(BUILD)/sweephand.iso: $(BUILD)/sweephand.elf boot/grub.cfg
 	$(call step,ISO)
 	$(Q)mkdir -p $(BUILD)/iso/boot
