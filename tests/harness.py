@@ -43,6 +43,7 @@ def run(name, *args, stdin=b"", status=0, leaks=False, fsck=True, listeners=(), 
     for key in options.keys() & {"mem", "swap", "root_size"}:
         options[key] = sizes.parse(str(options[key]), key)
     options.setdefault("timeout", TIMEOUT)
+    options.setdefault("boot", "direct")  # GRUB, which tool() uses, takes longer than most tests
     with tempfile.TemporaryDirectory() as scratch:
         image = options.setdefault("root_image", Path(scratch) / "root.img")
         config = machine.Machine(str(name), [str(arg) for arg in args], **options)
