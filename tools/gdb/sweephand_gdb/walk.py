@@ -1,5 +1,7 @@
 """`vm walk`: translates an address as the MMU does, one level at a time."""
 
+import gdb
+
 from . import kernel, mm
 from .command import address, command, say, split
 from .diagnose import diagnose
@@ -34,7 +36,9 @@ def show_bits(pde: int, pte: int | None) -> None:
 @command("walk")
 def walk_command(argument: str) -> None:
     """Walk the page tables for an address and decode every bit.
-    Usage: vm walk ADDRESS [pid=N]"""
+    Usage: vm walk ADDRESS [pid=N]
+
+    Afterwards $pte points at the table's entry, for experiments such as `set *$pte &= ~0x20`."""
     given = split(argument, ("pid",), positional=True)
     process, virtual = mm.choose_process(given.get("pid")), address(given[""])
     space = process.space
@@ -42,12 +46,15 @@ def walk_command(argument: str) -> None:
     print(f"{virtual:#010x} in {mm.process_name(process.pid)} = directory index "
           f"{directory_index}, table index {table_index}, offset {offset:#x}")
 
+    gdb.set_convenience_variable("pte", None)
     pde, pte = kernel.word(mm.directory_entry_at(space, virtual)), None
     print(f"  directory at {space.directory - KERNEL_BASE:#010x} (CR3): "
           f"entry {directory_index} is {pde:#010x}")
     if pde & mm.PRESENT and not pde & mm.LARGE:
         table = pde & -PAGE_SIZE
-        pte = kernel.word(KERNEL_BASE + table + 4 * table_index)
+        entry_at = KERNEL_BASE + table + 4 * table_index
+        pte = kernel.word(entry_at)
+        gdb.execute(f"set $pte = (unsigned int *){entry_at:#x}")
         print(f"  table at {table:#010x}: entry {table_index} is {pte:#010x}")
     show_bits(pde, pte)
 

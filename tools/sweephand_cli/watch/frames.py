@@ -5,7 +5,7 @@ accessed bit is set; and a star if the page is dirty. When the slots outnumber t
 stands for a run of them and shows what is true of most.
 """
 
-from collections import Counter
+from itertools import compress
 from string import ascii_lowercase
 
 from rich.text import Text
@@ -18,7 +18,7 @@ LETTERS = ascii_lowercase.replace("f", "")  # `f` is for cached pages that no pr
 COLOURS = ("cyan", "green", "magenta", "yellow", "blue", "red")
 SELECT_HAND = (">", "bold reverse red")
 CLEAR_HAND = ("/", "bold reverse yellow")
-MOST_SAMPLES = 32  # slots looked at for one cell, so that a huge pool draws as fast as a small one
+MOST_SAMPLES = 16  # slots looked at for one cell, so that a huge pool draws as fast as a small one
 
 
 def owner_mark(model: Model, pid: int) -> tuple[str, str]:
@@ -37,7 +37,7 @@ def legend() -> Text:
 def grid(model: Model, width: int, most_rows: int) -> tuple[list[Text], str]:
     """Returns the rows, and a phrase that gives their scale. Each pool starts a new row."""
     columns = width // CELL_WIDTH
-    pools = [pool for pool in model.pools.values() if any(pool.states)][:most_rows]
+    pools = [pool for pool in model.pools.values() if pool.states.count(0) < pool.size][:most_rows]
     pools = pools or list(model.pools.values())[:1]
     if not pools:
         return [Text("booting")], "no frames yet"
@@ -54,16 +54,16 @@ def grid(model: Model, width: int, most_rows: int) -> tuple[list[Text], str]:
 def cell(model: Model, pool: Pool, start: int, end: int) -> Text:
     hand = (SELECT_HAND if start <= pool.select_hand < end
             else CLEAR_HAND if start <= pool.clear_hand < end else (" ", ""))
-    looked_at = range(start, end, -(-(end - start) // MOST_SAMPLES))
-    occupied = [slot for slot in looked_at if pool.states[slot] & Slot.OCCUPIED]
-    if 2 * len(occupied) < len(looked_at):
+    sample = slice(start, end, -(-(end - start) // MOST_SAMPLES))
+    states = pool.states[sample]
+    owners = list(compress(pool.owners[sample], states))  # an empty slot's state is 0
+    if 2 * len(owners) < len(states):
         return Text.assemble(hand, (". ", "dim"))
 
     def mostly(bit: int) -> bool:
-        return 2 * sum(1 for slot in occupied if pool.states[slot] & bit) >= len(occupied)
+        return 2 * sum(1 for state in states if state & bit) >= len(owners)
 
-    [(pid, _)] = Counter(pool.owners[slot] for slot in occupied).most_common(1)
-    letter, style = owner_mark(model, pid)
+    letter, style = owner_mark(model, max(set(owners), key=owners.count))
     if mostly(Slot.ACCESSED):
         letter, style = letter.upper(), f"bold {style}"
     return Text.assemble(hand, (letter + ("*" if mostly(Slot.DIRTY) else " "), style))
