@@ -32,13 +32,13 @@ os.exit(#lines % 100)
 # must swap; the others stream it through the page cache.
 SCRIPTS = {
     "sort": ("swaps", "$B sort data"),
-    "awk": ("swaps", "$B awk '{ rest[$1 NR] = $0; key[NR] = $1 NR; sum += $2 } END {"
-                     " for (i = NR; i; i--) print rest[key[i]]; print sum; exit 3 }' data"),
-    "sed": ("streams", "$B sed -i '/^[a-c]/d; 1~50s/[0-9]/<&>/g' data && $B cat data"),
+    "awk": ("swaps", "$B awk '{ line[NR] = $0; sum += substr($0, 10, 3) } END {"
+                     " for (i = NR; i; i--) print line[i]; print sum; exit 3 }' data"),
+    "sed": ("streams", "$B sed -i '/^[a-c]/d; /^[d-f]/s/[0-9]/<&>/' data && $B cat data"),
     "gzip": ("streams", "$B gzip -1 data && $B md5sum data.gz && $B gunzip data.gz && $B cat data"),
-    "tar": ("streams", "$B mkdir -p in/deep out && (cd in/deep && $B split -b 700k ../../data) && "
+    "tar": ("streams", "$B mkdir -p in/deep out && $B head data >in/head && $B mv data in/deep && "
                        "$B ln -s deep in/link && $B tar cf all.tar in && $B tar xf all.tar -C out"
-                       " && $B tar tf all.tar | $B sort && $B cat out/in/link/*"),
+                       " && $B tar tf all.tar | $B sort && $B cat out/in/head out/in/link/data"),
     "pipeline": ("swaps", "$B tac data | $B tee copy | $B tail -c +1000 | "
                           "{ read -r one; echo \"$one\"; $B md5sum; }; $B cmp copy data"),
     "lua": ("swaps", "$LUA -e " + shlex.quote(LUA)),
@@ -52,7 +52,7 @@ def data():
     lines, size = [], 0
     while size < DATA:
         lines.append(b"%s %d %s\n" % (base64.b64encode(rng.randbytes(6)), rng.randrange(1000),
-                                      b" ".join(rng.choices(words, k=rng.randrange(20)))))
+                                      b" ".join(rng.choices(words, k=rng.randrange(200)))))
         size += len(lines[-1])
     return b"".join(lines)
 

@@ -92,7 +92,8 @@ def test_line_editing_and_settings(screen):
 
 def test_signals_and_job_control(screen):
     for key, status in ("\x03", "130"), ("\x1c", "131"):
-        screen.start("exec sleep 100")
+        screen.type("awk 'BEGIN { print 6 * 7; getline }'\r")  # sh itself would ignore SIGQUIT
+        screen.expect("42\r\n")
         screen.type(key)
         screen.expect(PROMPT)
         assert status in screen.output("echo $?")
