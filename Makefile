@@ -48,17 +48,11 @@ $(BUILD)/sweephand.elf: $(KERNEL_OBJECTS) linker.ld $(BUILD)/sources.list
 	$(Q)$(CROSS)gcc $(KERNEL_LDFLAGS) -T linker.ld $(KERNEL_OBJECTS) -lgcc -o $@.new
 	$(publish)
 
-# The CD holds just enough of GRUB to load a multiboot kernel: a menu would double the boot time.
-# Keep xorriso's padding: GRUB reads ahead, and boots half a kernel if that runs off the end.
-$(BUILD)/sweephand.iso: $(BUILD)/sweephand.elf boot/grub.cfg
+$(BUILD)/sweephand.iso: $(BUILD)/sweephand.elf boot/grub.cfg boot/make-cd
 	$(call step,ISO)
 	$(Q)mkdir -p $(BUILD)/iso/boot
 	$(Q)$(CROSS)strip -o $(BUILD)/iso/boot/sweephand.elf $<
-	$(Q)grub-mkimage -d "$(GRUB_IMAGES)" -O i386-pc-eltorito -p /boot -c boot/grub.cfg \
-		-o $(BUILD)/iso/boot/grub.img biosdisk iso9660 multiboot
-	$(Q)xorriso -report_about SORRY -as mkisofs -quiet -V SWEEPHAND -b boot/grub.img \
-		-no-emul-boot -boot-load-size 4 -boot-info-table -o $@.new $(BUILD)/iso \
-		2>$@.log || { cat $@.log >&2; exit 1; }
+	$(Q)boot/make-cd "$(GRUB_IMAGES)" $(BUILD)/iso $@.new
 	$(publish)
 
 # ---- Programs that run on it: ordinary static Linux programs

@@ -42,7 +42,7 @@ def stage(machine: Machine, program: programs.Program, tree: Path) -> None:
     stage_commands({name: path for name, path in programs.bundled().items()
                     if machine.root_size is None or path == program.host},
                    tree / programs.GUEST_BIN[1:])
-    if program.guest.startswith(programs.GUEST_OWN_BIN) and program.host:
+    if program.guest.startswith(programs.GUEST_OWN_BIN):
         shutil.copyfile(program.host, tree / program.guest[1:])
         (tree / program.guest[1:]).chmod(0o755)
     for source, guest in machine.add:

@@ -10,6 +10,8 @@ from sweephand_cli import sizes
 from sweephand_cli.errors import ToolError
 from sweephand_cli.machine.config import Machine
 
+BOOT_KEYS = {"cwd", "env", "events", "swap", "trace", "tty"}  # kernel options that are the tool's
+
 
 def add_arguments(parser: argparse.ArgumentParser, mem: str = "16M",
                   without: tuple[str, ...] = ()) -> None:
@@ -120,6 +122,8 @@ def to_machine(args: argparse.Namespace, command: list[str] | None = None) -> Ma
     machine.frames = parse_frames(given["frames"]) if "frames" in given else None
     machine.timeout = parse_timeout(given["timeout"]) if "timeout" in given else None
     machine.settings = dict(split_pair(text, "--set") for text in given.get("set", []))
+    for key in BOOT_KEYS.intersection(machine.settings):
+        raise ToolError(f"--set {key}: that is not a tunable; see `sweephand run --help`")
     machine.env = ["=".join(split_pair(text, "--env")) for text in given.get("env", [])]
     machine.add = [parse_add(text) for text in given.get("add", [])]
     machine.get = [parse_get(text) for text in given.get("get", [])]

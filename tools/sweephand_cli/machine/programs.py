@@ -20,7 +20,7 @@ EM_386, ET_EXEC, ET_DYN, PT_INTERP = 3, 2, 3, 3
 @dataclass
 class Program:
     guest: str
-    host: Path | None  # has the symbols; None if the program is only on a given root image
+    host: Path  # has the symbols
 
 
 def bundled() -> dict[str, Path]:
@@ -102,8 +102,6 @@ def resolve(machine: Machine, directory: Path) -> Program:
         return Program(f"{GUEST_BIN}/{name}", ours[name])
     if os.path.isfile(name) or "/" in name and os.path.exists(name):
         return from_host(Path(name), machine.cflags, directory)
-    if name.startswith("/") and machine.root_image and machine.root_image.exists():
-        return Program(name, None)
     if "/" in name or name.endswith(".c"):
         raise ToolError(f"there is no file {name}; check the path")
     if name in applets(busybox()):
