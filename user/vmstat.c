@@ -59,6 +59,10 @@ static void read_values(const char *path, struct sample *sample)
             if (!strcmp(line, columns[i].key))
                 sample->values[i] = strtod(space + 1, NULL);
     }
+    if (ferror(file)) {
+        perror(path);
+        exit(1);
+    }
     fclose(file);
 }
 
