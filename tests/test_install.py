@@ -69,7 +69,7 @@ def use_as_a_student(prefix, home):
 
 def test_install_and_deb(place):
     checkout, prefix = place / "my checkout", place / "my prefix"
-    shutil.copytree(paths.ROOT, checkout, ignore=shutil.ignore_patterns(".*", "build*", "tests"))
+    shutil.copytree(paths.ROOT, checkout, ignore=shutil.ignore_patterns(".*", "build", "tests"))
     call("make", "install", f"PREFIX={prefix}", "deb", cwd=checkout, umask=0o077)
     (package,) = checkout.glob("build/*.deb")
     assert "qemu-system-x86" in call("dpkg-deb", "--field", package, "Depends")
