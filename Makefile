@@ -6,7 +6,7 @@
 
 BUILD  ?= build
 CROSS  ?= i686-linux-gnu-
-PYTHON ?= /usr/bin/python3
+PYTHON := $(or $(SWEEPHAND_PYTHON),/usr/bin/python3)
 JOBS   ?= $(shell getconf _NPROCESSORS_ONLN)
 GRUB_IMAGES ?= /usr/lib/grub/i386-pc
 

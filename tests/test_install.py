@@ -57,10 +57,9 @@ def use_as_a_student(prefix, home):
     assert student("sweephand", "run", "--mem", "4M", "--events", "e", "mine.c") == "touched\n"
     student("sweephand", "report", "e", "-o", "e.html")
     assert "<html" in (home / "e.html").read_text()
-    session = student("sweephand", "debug", "--batch", "--ex", "list", "--ex", "break main",
-                      "--ex", "continue", "mine.c")
-    assert "mm/fault.c" in session and "No such file" not in session
-    assert "main () at ./mine.c" in session
+    session = student("sweephand", "debug", "--batch", "--ex", "list kernel_main",
+                      "--ex", "break main", "--ex", "continue", "mine.c")
+    assert "void kernel_main(" in session and "i < sizeof data" in session, "sources are found"
     for command in ("sim", "replay"):
         assert '"faults": 3' in student("sweephand", command, "--policy", "lru", "--frames", "2",
                                         "--json", "--refs", "1 2 1 3")

@@ -141,7 +141,16 @@ def test_c_files_and_scripts_run_from_any_directory(tmp_path):
     assert tool(*DIRECT, "./sort", cwd=tmp_path).stdout == b"a\nb\n/work\n"
 
 
+def test_a_bundled_name_says_when_it_hides_a_file(tmp_path):
+    (tmp_path / "hello").write_text("#!/bin/sh\n")
+    assert b"write ./hello" in tool(*DIRECT, "hello", cwd=tmp_path).stderr
+
+
+def test_the_time_limit_may_pass_before_the_kernel_is_up():
+    assert b"timed out" in tool("run", "--timeout", "0.01", "sleep", "999", status=124).stderr
+
+
 def test_the_shell_has_the_bundled_programs():
-    done = tool("shell", stdin=b"hello; lua -e 'print(6 * 7)'; exit 3\n", status=3)
-    assert done.stdout == b"Hello from Sweephand.\n42\n"
+    done = tool("shell", stdin=b"hello; lua -e 'print(6 * 7)'; whoami; exit 3\n", status=3)
+    assert done.stdout == b"Hello from Sweephand.\n42\nroot\n"
     assert b"8 MiB of RAM" in done.stderr

@@ -16,7 +16,8 @@ from sweephand_cli import host, paths
 from sweephand_cli.errors import ToolError
 
 SOURCES = ("Makefile", "linker.ld", "mk", "boot", "kernel", "mm", "drivers", "user", "tools/sim",
-           "tests/programs", "tests/unit")
+           "tests/programs", "tests/unit", "bench/bare.c",
+           "/usr/lib/grub/i386-pc/cdboot.img")  # once it is installed, there is a CD to make
 
 
 def describe(path: str) -> Iterator[str]:
@@ -44,11 +45,6 @@ def products(target: str) -> list[Path]:
 def run_make(targets: tuple[str, ...]) -> None:
     goals = [name if name in ("kernel", "programs") else f"{paths.BUILD_SETTING}/{name}"
              for name in targets]
-    if "kernel" in targets:
-        host.require(f"{host.CROSS}gcc")
-        host.require("nasm")
-    if "sim" in targets:
-        host.require("cc")
     # A make above us must not hand down its job server or its goals' variables.
     environment = {key: value for key, value in os.environ.items()
                    if key not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL")}
@@ -57,8 +53,9 @@ def run_make(targets: tuple[str, ...]) -> None:
         cwd=paths.ROOT, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE, text=True, errors="replace")
     if done.returncode != 0:
+        host.require_groups(*(["sim"] if targets == ("sim",) else ["run", "build"]))
         sys.stderr.write(done.stderr)
-        raise ToolError("the build failed; mend the error above, or see `sweephand doctor`")
+        raise ToolError("the build failed; mend the error above")
 
 
 def ensure(*targets: str) -> None:

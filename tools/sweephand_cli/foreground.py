@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -11,6 +12,7 @@ from typing import TextIO
 from sweephand_cli import machine, observe, sizes, summary, terminal
 from sweephand_cli.errors import EXIT_FAILURE, ToolError
 from sweephand_cli.machine import Listener, Machine, Result, Session, Streams, transfer
+from sweephand_cli.machine.programs import GUEST_BIN
 from sweephand_cli.machine.session import QUIT_KEY_NAME
 
 
@@ -43,6 +45,9 @@ class Narrator(Listener):
     def started(self, session: Session) -> None:
         if self.streams.terminals & 1:
             self.say(f"sweephand: {QUIT_KEY_NAME} quits")
+        name = session.machine.program
+        if session.program.guest == f"{GUEST_BIN}/{name}" and os.path.isfile(name):
+            self.say(f"sweephand: running the bundled {name}; write ./{name} for the file here")
         if self.observer.pace and session.machine.timeout:
             alarm = threading.Timer(session.machine.timeout, self.observer.hurry)
             alarm.daemon = True

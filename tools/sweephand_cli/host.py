@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+from sweephand_cli import paths
 from sweephand_cli.errors import ToolError
 
 CROSS = os.environ.get("CROSS") or "i686-linux-gnu-"
@@ -18,8 +19,6 @@ PACKAGES = {
     "debugfs": "e2fsprogs",
     "e2fsck": "e2fsprogs",
     "mkswap": "util-linux",
-    "grub-mkimage": "grub-common",
-    "cc": "gcc",
 }
 
 
@@ -44,3 +43,10 @@ def call(name: str, *arguments: str | Path, cwd: Path | None = None) -> str:
         complaints = (done.stderr.strip() or f"exit status {done.returncode}").splitlines()
         raise ToolError(f"{name} failed: {complaints[-1].strip()}")
     return done.stdout
+
+
+def require_groups(*groups: str) -> None:
+    """Checks whole groups of tools/packages, which is too slow to do before every run."""
+    if missing := call("sh", paths.ROOT / "tools/setup", "--missing", *groups).strip():
+        cure = f"`sudo apt install {missing}`" if find("apt-get") else "your system's package tool"
+        raise ToolError(f"missing: {missing}; install with {cure}")

@@ -28,10 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def check_packages(group: str) -> str:
-    missing = host.call("sh", paths.ROOT / "tools/setup", "--missing", group).strip()
-    if missing:
-        raise ToolError(f"sudo apt install {missing}" if host.find("apt-get") else
-                        f"install this system's equivalents of Debian's {missing}")
+    host.require_groups(group)
     return "everything is installed"
 
 

@@ -38,6 +38,9 @@ def stage(machine: Machine, program: programs.Program, tree: Path) -> None:
     for directory in (programs.GUEST_BIN, programs.GUEST_OWN_BIN, "/dev", "/proc", "/tmp", WORK):
         (tree / directory[1:]).mkdir(parents=True)
     (tree / "usr/bin").symlink_to("../bin")
+    (tree / "etc").mkdir()
+    (tree / "etc/passwd").write_text(f"root:x:0:0::{WORK}:/bin/sh\n")  # for ps and ls -l
+    (tree / "etc/group").write_text("root:x:0:\n")
     # A disk of a stated size is for filling up, so it gets no workloads that it does not need.
     stage_commands({name: path for name, path in programs.bundled().items()
                     if machine.root_size is None or path == program.host},
