@@ -1,0 +1,169 @@
+"""Runs the commands in docs/labs/, as they are written there, and checks what the answers claim."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+
+import pytest
+from harness import TIMEOUT
+
+from sweephand_cli import build, paths
+
+LABS = paths.ROOT / "docs/labs"
+
+
+def commands_of(lab):
+    """Each shell command as a list of words, with the GDB commands that follow it as --ex."""
+    commands = []
+    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", (LABS / lab).read_text(), re.M | re.S):
+        assert language in ("sh", "gdb")
+        for line in block.splitlines():
+            if language == "sh":
+                commands.append(shlex.split(line))
+            else:
+                end = 2 + 2 * commands[-1].count("--ex")
+                commands[-1][end:end] = ["--ex", line]
+    return [words[:2] + ["--batch"] + words[2:] if words[1] == "debug" else words
+            for words in commands]
+
+
+def outputs_of(lab, directory, **options):
+    done = [subprocess.run(words, cwd=directory, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                           stderr=subprocess.STDOUT, text=True, timeout=TIMEOUT, **options)
+            for words in commands_of(lab)]
+    for each in done:
+        assert each.returncode == 0, f"{shlex.join(each.args)}\n{each.stdout}"
+    return [each.stdout for each in done]
+
+
+@pytest.fixture
+def lab(tmp_path):
+    for name in ("tools", "docs"):
+        (tmp_path / name).symlink_to(paths.ROOT / name)
+    return lambda name: outputs_of(name, tmp_path)
+
+
+def numbers(pattern, text):
+    """Each # in the pattern stands for a number."""
+    match = re.search(pattern.replace("#", r"([\d,]+)"), " ".join(text.split()))
+    assert match, f"no {pattern!r} in:\n{text}"
+    found = [int(group.replace(",", "")) for group in match.groups()]
+    return found if found[1:] else found[0]
+
+
+def faults(summary):
+    return numbers("faults # major, # minor", summary)
+
+
+def entry_bits(session, name):
+    return [int(bit) for bit in re.findall(rf"^ +\d+ {name} +\d +(\d)", session, re.M)]
+
+
+def test_every_lab_is_listed_whole_and_tested():
+    names = sorted(path.name for path in LABS.glob("[0-9]*.md"))
+    assert re.findall(r"\((\d\S+\.md)\)", (LABS / "README.md").read_text()) == names
+    for name in names:
+        text = (LABS / name).read_text()
+        assert re.findall("^## (.*)", text, re.M) == ["Question", "Commands", "What to look for",
+                                                      "Answer"]
+        assert all((LABS / link).exists() for link in re.findall(r"\]\(([^)#]+)", text))
+        assert f"test_lab_{name[0]}" in globals()
+
+
+def test_lab_1(lab):
+    [session] = lab("1-fault.md")
+    assert re.search(
+        r"fetching an instruction.* 6 = page not present.* zero-fill \(minor\).* <page fault>.* "
+        r"is 0x00000000.* accessed=0 dirty=0.* accessed=1 dirty=1.* hand clears the accessed bit.* "
+        r"write it to swap.* holds swap slot.* read back from swap.* still holds 42",
+        " ".join(session.split()))
+
+
+def test_lab_2(lab):
+    session, undisturbed = lab("2-bits.md")
+    assert entry_bits(session, "accessed") == [1, 1, 0]
+    assert entry_bits(session, "dirty") == [0, 1, 0]
+    assert "page[0] is 0" in session and undisturbed == "page[0] is 2\n"
+
+
+def test_lab_3(lab):
+    tables, sizes = lab("3-belady.md")
+    assert re.findall(r"frames: (\d+) faults", tables) == ["9", "10", "10", "8"]
+    after_the_5 = [row.split()[6] for row in re.findall(r"^frame \d(.*)", tables, re.M)]
+    assert (sorted(after_the_5[:3]), sorted(after_the_5[3:7])) == (list("125"), list("2345"))
+    counts = {(row["policy"], row["frames"]): row["faults"] for row in json.loads(sizes)}
+    assert {policy for (policy, frames), count in counts.items()
+            if counts.get((policy, frames + 1), 0) > count} == {"fifo", "clock"}
+
+
+def test_lab_4(lab):
+    tables, two, one = lab("4-hands.md")
+    last_column = [row.split()[-1] for row in re.findall(r"^frame \d.*", tables, re.M)]
+    still_used = ["*" in cell for cell in last_column]
+    assert (still_used[:8].count(False), still_used[8:].count(False)) == (7, 2), tables
+    narrow, wide = numbers("twohand 512 1 # .* twohand 512 256 #", two)
+    assert narrow > 1.1 * wide
+    assert wide == pytest.approx(numbers("clock 512 #", one), rel=0.05)
+
+
+def test_lab_5(lab):
+    session, usual, no_daemon, reserve, _ = lab("5-watermarks.md")
+    at_wakeup, at_sleep = numbers(r"free # \|.* free # \|", session)
+    assert at_wakeup < 10 and at_sleep >= 30
+    by_daemon, by_faults = numbers("freed # frames; faults freed #", usual)
+    assert by_daemon >= 9 * by_faults
+    by_daemon, by_faults = numbers("freed # frames; faults freed #", no_daemon)
+    assert by_daemon == 0 and by_faults > 1000
+    assert faults(reserve)[0] < 1.1 * faults(usual)[0]
+    assert faults(reserve)[1] > 1.5 * faults(usual)[1]
+
+
+def test_lab_6(lab):
+    reading, writing, session = lab("6-copy-on-write.md")
+    few = numbers("# copy-on-write", reading)
+    assert few < 20 and numbers("# copy-on-write", writing) == pytest.approx(few + 256, abs=4)
+    parents, childs = re.findall(r"Physical address (\w+)", session)
+    assert parents == childs and entry_bits(session, "writable") == [0, 0]
+    assert re.search(r"\(pid 4\) faulted.* 7 = page present.* kind copy.* \(pid 3\) faulted.* "
+                     r"kind reuse", " ".join(session.split()))
+
+
+def test_lab_7(lab):
+    summaries = lab("7-prefetch.md")
+    single, clustered, both, scattered = (
+        dict(zip(("in", "reads", "out", "writes"),
+                 numbers(r"swap # pages in \(# requests\), # out \(#", text))) for text in summaries)
+    for pages in ("in", "out"):
+        assert [clustered[pages], both[pages]] == pytest.approx([single[pages]] * 2, rel=0.2)
+    assert clustered["writes"] < single["writes"] / 4
+    assert both["reads"] < clustered["reads"] / 4
+    assert faults(summaries[2])[0] < faults(summaries[1])[0] / 4
+    assert scattered["reads"] > 0.9 * scattered["in"]
+
+
+def test_lab_8(lab):
+    alone, thrashing, cured, _, _ = lab("8-thrashing.md")
+    assert numbers("swap # pages in", alone) == 0
+    assert faults(thrashing)[0] > 1000 and "suspension" not in thrashing
+    assert faults(cured)[0] < faults(thrashing)[0] / 2 and "suspension" in cured
+
+
+def test_lab_9(tmp_path):
+    """In a copy of the checkout, with its build, so that only the new file is compiled."""
+    build.ensure("kernel", "programs", "sim")
+    for name in {*build.SOURCES, "tools", "docs"} - {"tools/sim"}:
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        subprocess.run(["cp", "-pR", paths.ROOT / name, tmp_path / name], check=True)
+    for name in ("obj", "host-obj", "user-obj", "user"):
+        shutil.copytree(paths.BUILD / name, tmp_path / "build" / name)
+    _, skewed, looping, replayed, program = outputs_of(
+        "9-policy.md", tmp_path, env={**os.environ, "SWEEPHAND_BUILD": "build"})
+    row = "{} \\d+ 10000 #"
+    clock, credit, lru = (numbers(row.format(name), skewed) for name in ("clock", "credit", "lru"))
+    assert credit < 0.9 * clock and credit < lru
+    assert numbers(row.format("credit"), replayed) == credit
+    assert {numbers(row.format(name), looping) for name in ("clock", "credit", "lru")} == {10000}
+    assert "skew: ok" in program
