@@ -50,7 +50,8 @@ def test_swap(tmp_path, case, failures, retires):
     result = run_cases("failing_disks", case, swap="16M", swap_blkdebug=rules(tmp_path, *failures))
     assert result.stats["disk_errors"] > 0
     assert (result.stats["slots_retired"] > 0) == retires
-    assert 0 < len(logged(result)) < 30  # it says so, without a flood
+    assert any("retired" in line for line in logged(result)) == retires
+    assert len(logged(result)) < 30  # no flood
 
 
 @pytest.mark.parametrize("case, operation", [("a_failed_file_read_is_sigbus_or_eio", "read"),

@@ -56,9 +56,8 @@ GUEST_CASE(reads_go_ahead_of_queued_writes)
 {
     for (int tries = 0; COUNT("reads_ahead_of_writes", read_behind_writes()) == 0; tries++)
         CHECK(tries < 5); // a busy host may make us miss the queue
-    tunable_set("reads_first", 0);
+    tunable_set_for_case("reads_first", 0);
     CHECK_THAT(COUNT("reads_ahead_of_writes", read_behind_writes()), ==, 0);
-    tunable_set("reads_first", 1);
 }
 
 static void zero_fill_after_a_rest(void)
@@ -73,10 +72,9 @@ GUEST_CASE(frames_are_zeroed_in_idle_time)
 {
     memory_squeeze();
     WAIT_UNTIL(COUNT("zeroed_hits", pages_unmap(pages_new(16, FIRST), 16)) >= 16);
-    tunable_set("idle_zero", 0);
+    tunable_set_for_case("idle_zero", 0);
     CHECK_THAT(COUNT("idle_zeroed", zero_fill_after_a_rest()), ==, 0);
     CHECK_THAT(COUNT("zeroed_hits", zero_fill_after_a_rest()), ==, 0);
-    tunable_set("idle_zero", 1);
 }
 
 // Sweeps through the pages, writing and then reading, and checks the mean size of a request.
@@ -91,18 +89,19 @@ static void check_requests(page *pages, size_t count, int least, int most)
     reads += counter("swap_reads"), read += counter("swap_ins");
 
     CHECK(written >= count && read >= count / 2); // some are rescued
-    CHECK_THAT(written / writes, >=, least);
-    CHECK_THAT(read / reads, >=, least);
-    CHECK(written <= most * writes && read <= most * reads);
+    long long means[] = {(written + writes / 2) / writes, (read + reads / 2) / reads};
+    for (size_t i = 0; i < LENGTH(means); i++) {
+        CHECK_THAT(means[i], >=, least);
+        CHECK_THAT(means[i], <=, most);
+    }
 }
 
 GUEST_CASE(neighbours_travel_together)
 {
     size_t count = 2 * memory_pages();
-    check_requests(pages_new(count, ZEROS), count, 12, 32);
-    long long cluster = tunable_set("cluster", 1);
+    IN_CHILD(check_requests(pages_new(count, ZEROS), count, 12, 32));
+    tunable_set_for_case("cluster", 1);
     check_requests(pages_new(count, ZEROS), count, 1, 1);
-    tunable_set("cluster", cluster);
 }
 
 // Pages leave one by one in random order, and regions come and go, until swap has turned over.

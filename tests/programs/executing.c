@@ -88,11 +88,10 @@ CASE(exec_ends_a_vfork)
 GUEST_CASE(program_text_is_read_once_for_all)
 {
     char *argv[] = {"name", "--echo", NULL};
-    long long readahead = tunable_set("readahead", 0);
+    tunable_set_for_case("readahead", 0);
     counter("file_ins"); // so that counting reads no code of its own
     check_output(self, argv, " environment 42");
     CHECK_THAT(COUNT("file_ins", check_output(self, argv, " environment 42")), ==, 0);
-    tunable_set("readahead", readahead);
 }
 
 int main(int argc, char **argv)

@@ -146,6 +146,7 @@ static long long pages_written_by_msync(page *pages, size_t count)
 GUEST_CASE(msync_writes_dirty_pages_once)
 {
     page *pages = pages_map(32, MAP_SHARED, file_new_unnamed(32, FIRST));
+    sync();
     long long bookkeeping = pages_written_by_msync(pages, 32);
     for (uint32_t stamp = SECOND; stamp <= THIRD; stamp += FIRST) {
         pages_fill(pages, 32, stamp);

@@ -201,16 +201,28 @@ static inline long long counter(const char *name)
         counter(name) - before_;                                                                   \
     })
 
-// Tunables outlast the process, so a case puts back what it changed.
-static inline long long tunable_set(const char *name, long long value)
+static inline void tunable_set(const char *name, long long value)
 {
     char path[64];
     CHECK(on_sweephand());
     snprintf(path, sizeof path, "/proc/sys/vm/%s", name);
-    long long old = number_in(path, "\n");
     int file = open(path, O_WRONLY);
     CHECK(file >= 0 && dprintf(file, "%lld\n", value) > 0 && close(file) == 0);
-    return old;
+}
+
+// Tunables outlast the process. This sets one for the rest of a case, however the case ends.
+static inline void tunable_set_for_case(const char *name, long long value)
+{
+    char path[64];
+    snprintf(path, sizeof path, "/proc/sys/vm/%s", name);
+    long long old = number_in(path, "\n");
+    tunable_set(name, value);
+    pid_t rest_of_case = child_start();
+    if (rest_of_case == 0)
+        return;
+    int status = child_wait(rest_of_case);
+    tunable_set(name, old);
+    _exit(status);
 }
 
 // The number of frames for user pages; on Linux, a number that keeps the cases small.

@@ -65,13 +65,12 @@ GUEST_CASE(a_sequential_reader_is_served_ahead_in_either_direction)
 
 GUEST_CASE(with_readahead_off_every_page_is_a_fault)
 {
-    long long readahead = tunable_set("readahead", 0);
+    tunable_set_for_case("readahead", 0);
     for (int in_file = 0; in_file <= 1; in_file++) {
         struct cost cost = cost_of(in_file, MADV_NORMAL, UP);
         CHECK_THAT(cost.major_faults, >=, RUN);
         CHECK_THAT(cost.prefetched, ==, 0);
     }
-    tunable_set("readahead", readahead);
 }
 
 GUEST_CASE(random_access_turns_it_off)
@@ -108,13 +107,12 @@ GUEST_CASE(madv_willneed_reads_in_the_background)
 
 GUEST_CASE(pages_that_leave_untouched_count_as_wasted)
 {
-    long long readahead = tunable_set("readahead", 0); // or our own code would be counted too
+    tunable_set_for_case("readahead", 0); // or our own code would be counted too
     page *pages = stored_pages(false);
     memory_squeeze();
     pages_advise(pages, 64, MADV_WILLNEED);
     CHECK_THAT(COUNT("prefetch_used", CHECK_PAGES(pages, 24, FIRST)), ==, 24);
     CHECK_THAT(COUNT("prefetch_wasted", memory_squeeze()), ==, 40);
-    tunable_set("readahead", readahead);
 }
 
 GUEST_CASE(read_is_served_ahead_too)

@@ -75,13 +75,12 @@ GUEST_CASE(memory_fills_slowly)
 GUEST_CASE(without_the_daemon_a_process_reclaims_for_itself)
 {
     size_t count = 3 * memory_pages();
-    tunable_set("daemon", 0);
+    tunable_set_for_case("daemon", 0);
     usleep(20000);
     long long by_daemon = counter("daemon_reclaimed");
     CHECK_THAT(COUNT("direct_reclaimed", CHECK_PAGES(pages_new(count, FIRST), count, FIRST)), >,
                count);
     CHECK_THAT(counter("daemon_reclaimed") - by_daemon, <, count / 10);
-    tunable_set("daemon", 1);
 }
 
 GUEST_CASE(others_run_while_a_process_waits_for_its_page)
