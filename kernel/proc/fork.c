@@ -50,16 +50,18 @@ static void copy_registers(struct process *child)
     fpu_switch(&current->fpu);
 }
 
-// Not just from the child: it may have lent the space on, and died.
-static void wait_for_space_back(uint32_t users_before)
+// A borrower may lend the space on, and any of them may be killed. Only the youngest user runs.
+static bool space_is_lent(void)
 {
-    while (current->space->users > users_before && !process_is_dying(current))
-        sleep_on(current->space);
+    const struct process *youngest = current;
+    process_for_each (process)
+        if (process->space == current->space)
+            youngest = process;
+    return youngest != current;
 }
 
 static int fork_process(bool borrow_space, uint32_t stack, int *report_pid_at)
 {
-    uint32_t users_before = current->space->users;
     struct process *child;
     int error = process_create(current->name, child_starts, &child);
     if (error)
@@ -79,7 +81,8 @@ static int fork_process(bool borrow_space, uint32_t stack, int *report_pid_at)
     int pid = child->pid;
     EVENT(EVENT_FORK, 0, pid, current->pid);
     sched_wake(child, false);
-    wait_for_space_back(users_before);
+    while (space_is_lent() && !process_is_dying(current))
+        sleep_on(current->space);
     return pid;
 }
 

@@ -112,20 +112,34 @@ CASE(vfork_lends_the_address_space_and_waits)
     CHECK_THAT(child_wait(child), ==, 7);
 }
 
-// On Linux the borrowers go on sharing it. Here an address space has one thread at a time.
-GUEST_CASE(a_vfork_parent_waits_for_the_last_borrower)
+static volatile bool innermost_done;
+
+// Lends the address space twice over. The innermost borrower kills one of the two lenders.
+// NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork)
+static void lend_twice(bool kill_outermost, struct gate survived)
 {
-    static volatile bool grandchild_done;
-    if (vfork() == 0) { // NOLINT(clang-analyzer-security.insecureAPI.vfork)
-        if (vfork() ==
-            0) { // NOLINT(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork)
-            kill(getppid(), SIGKILL);
-            usleep(20000);
-            grandchild_done = true;
-        }
+    pid_t outermost = getpid();
+    if (vfork() == 0 && vfork() == 0) {
+        kill(kill_outermost ? outermost : getppid(), SIGKILL);
+        usleep(20000);
+        innermost_done = true;
         _exit(0);
     }
-    CHECK(grandchild_done);
+    CHECK(innermost_done);
+    gate_open(survived);
+    _exit(0);
+}
+// NOLINTEND(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork)
+
+// On Linux the survivors go on sharing it. Here an address space has one thread at a time.
+GUEST_CASE(a_lender_waits_for_the_last_borrower)
+{
+    for (int kill_outermost = 0; kill_outermost <= 1; kill_outermost++) {
+        struct gate survived = gate_make();
+        STATUS_OF(lend_twice(kill_outermost, survived));
+        close(survived.ends[1]);
+        gate_pass(survived);
+    }
 }
 
 GUEST_CASE(fork_copies_nothing_and_reads_nothing)
