@@ -6,10 +6,12 @@ import subprocess
 
 import pytest
 from cases import cases_of, logged, run_cases
-from harness import built, run, shell
+from harness import TIMEOUT, built, shell
 
 from sweephand_cli import host, paths
 from sweephand_cli.machine.programs import busybox
+from sweephand_cli.machine.qemu import board
+from sweephand_cli.sizes import MIB
 
 
 def e2tool(name, *args):
@@ -44,6 +46,26 @@ def test_system_calls(name):
 
 def test_files_work_in_sixteen_frames():
     run_cases("file_data", *cases_of("file_data")[:4], frames=16, check=0)
+
+
+def test_overwriting_a_large_file_reads_it_in_clusters():
+    fill = "dd if=/dev/zero of=file bs=64k count=128 conv=notrunc"
+    stats = shell(f"{fill} && {fill}", mem="4M").stats
+    assert stats["file_ins"] > 1024 and stats["disk_reads"] < stats["file_ins"] / 3
+
+
+def test_the_serial_port_is_the_terminal_without_the_command(tmp_path):
+    built("sweephand.elf")
+    qemu = subprocess.Popen(
+        ["timeout", str(TIMEOUT), *board(8 * MIB), "-display", "none", "-serial", "stdio",
+         "-kernel", paths.KERNEL, "-append", "swap=0 cwd=/work -- /bin/sh",
+         "-drive", f"file={make_disk(tmp_path)},format=raw,index=0"],
+        stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    with qemu:
+        while (byte := qemu.stdout.read(1)) and byte != b"#":
+            pass
+        shown, _ = qemu.communicate(b"echo $((6 * 7)); exit\r")
+    assert qemu.returncode != 124 and b"\r\n42\r\n" in shown
 
 
 def test_a_disk_from_plain_mke2fs_keeps_what_was_written(tmp_path):

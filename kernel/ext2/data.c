@@ -11,14 +11,18 @@
 static uint32_t copies;
 
 // Moves bytes at the position, up to `end` or the end of the page.
-static int copy_page(struct inode *inode, struct io *io, uint64_t end, enum cache_intent intent)
+static int copy_page(struct inode *inode, struct io *io, struct stream *stream, uint64_t end,
+                     enum cache_intent intent)
 {
+    uint32_t index = (uint32_t)(*io->position >> PAGE_SHIFT);
+    if (*io->position < inode->store.size) // a page that is overwritten is read first, too
+        cache_prefetch(&inode->store, stream, index);
     while (copies == COPY_LIMIT)
         sleep_on(&copies);
     copies++;
 
     struct frame *page;
-    int error = cache_get(&inode->store, (uint32_t)(*io->position >> PAGE_SHIFT), intent, &page);
+    int error = cache_get(&inode->store, index, intent, &page);
     if (!error) {
         uint32_t offset = *io->position % PAGE_SIZE;
         size_t size = (size_t)MIN(PAGE_SIZE - offset, end - *io->position);
@@ -39,10 +43,8 @@ int ext2_read(struct inode *inode, struct io *io, struct stream *stream)
 {
     mutex_lock(&inode->contents);
     int error = 0;
-    while (!error && *io->position < inode->store.size && io_continues(io)) {
-        cache_prefetch(&inode->store, stream, (uint32_t)(*io->position >> PAGE_SHIFT));
-        error = copy_page(inode, io, inode->store.size, CACHE_READ);
-    }
+    while (!error && *io->position < inode->store.size && io_continues(io))
+        error = copy_page(inode, io, stream, inode->store.size, CACHE_READ);
     mutex_unlock(&inode->contents);
     return error;
 }
@@ -74,7 +76,7 @@ static int set_size(struct inode *inode, uint64_t size)
     return error ? error : volume.error;
 }
 
-int ext2_write(struct inode *inode, struct io *io, bool append)
+int ext2_write(struct inode *inode, struct io *io, struct stream *stream, bool append)
 {
     mutex_lock(&inode->contents);
     if (append)
@@ -85,7 +87,7 @@ int ext2_write(struct inode *inode, struct io *io, bool append)
     while (!error && io_continues(io)) {
         error = *io->position < ext2_size_limit() ? volume.error : -EFBIG;
         if (!error)
-            error = copy_page(inode, io, ext2_size_limit(), CACHE_WRITE);
+            error = copy_page(inode, io, stream, ext2_size_limit(), CACHE_WRITE);
     }
     if (io->faulted)
         set_size(inode, inode->store.size); // gives back a block that no byte reached

@@ -23,9 +23,12 @@ static uint16_t room_used(const struct disk_entry *entry)
     return entry->inode ? room_for(entry->name_length) : 0;
 }
 
+// Names in one directory tend to begin alike, so their last letters are compared first.
 static bool is_named(const struct disk_entry *entry, const char *name, size_t length)
 {
-    return entry->inode && entry->name_length == length && !memcmp(entry + 1, name, length);
+    const char *own = (const char *)(entry + 1);
+    return entry->inode && entry->name_length == length && own[length - 1] == name[length - 1] &&
+           !memcmp(own, name, length);
 }
 
 static bool has_room(const struct disk_entry *entry, const char *name, size_t length)

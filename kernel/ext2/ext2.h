@@ -57,7 +57,7 @@ int inode_change(struct inode *inode);
 
 // For regular files.
 int ext2_read(struct inode *inode, struct io *io, struct stream *stream);
-int ext2_write(struct inode *inode, struct io *io, bool append);
+int ext2_write(struct inode *inode, struct io *io, struct stream *stream, bool append);
 int ext2_resize(struct inode *inode, uint64_t size);
 
 // Returns the length stored, without a NUL; it stops at `size`.

@@ -1,6 +1,7 @@
 // The file system's one lock.
 //
-// Its holder cannot stop half way, so the pager goes on giving it frames even if it has been killed.
+// Its holder cannot stop half way, so the pager goes on giving it frames even if it has been
+// killed.
 #include "kernel/ext2/internal.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/sched.h"

@@ -10,7 +10,7 @@ static int read_regular(struct file *file, struct io *io)
 
 static int write_regular(struct file *file, struct io *io)
 {
-    return ext2_write(file->node.inode, io, file->flags & O_APPEND);
+    return ext2_write(file->node.inode, io, &file->stream, file->flags & O_APPEND);
 }
 
 static int open(struct file *file)

@@ -370,5 +370,5 @@ int host_write(struct inode *inode, uint64_t position, const void *buffer, size_
 {
     struct io io = io_for_buffer(buffer, size);
     io.position = &position;
-    return result_of(&io, ext2_write(inode, &io, false));
+    return result_of(&io, ext2_write(inode, &io, NULL, false));
 }
