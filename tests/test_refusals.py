@@ -56,6 +56,12 @@ def test_wrong_binaries(tmp_path, contents, cause):
     assert cause in line and "gcc -static" in line
 
 
+@pytest.mark.parametrize("contents", [b"#!/bin/sh\r\n", b"\xef\xbb\xbf#!/bin/sh\n"])
+def test_a_script_saved_on_windows(tmp_path, contents):
+    (tmp_path / "script").write_bytes(contents)
+    assert "dos2unix" in refusal("run", tmp_path / "script")
+
+
 def test_a_dynamically_linked_program(tmp_path):
     subprocess.run([f"{host.CROSS}gcc", "-xc", "-", "-o", tmp_path / "a.out"],
                    input=b"int main(void) {}", check=True)

@@ -1,5 +1,6 @@
 """Turns the PROGRAM of a command line into a file on the host and a path in the guest."""
 
+import codecs
 import os
 import struct
 import subprocess
@@ -82,8 +83,11 @@ def from_host(path: Path, flags: Sequence[str], directory: Path) -> Program:
     if path.suffix == ".c":
         return Program(f"{GUEST_OWN_BIN}/{path.stem}", compile_c(path, flags, directory))
     with open(path, "rb") as file:
-        is_script = file.read(2) == b"#!"
-    if is_script:
+        first_line = file.readline(256)
+    if first_line.removeprefix(codecs.BOM_UTF8).startswith(b"#!"):
+        if first_line.startswith(codecs.BOM_UTF8) or first_line.endswith(b"\r\n"):
+            raise ToolError(f"{path} has a byte-order mark or CRLF line ends, which break its #! "
+                            "line; convert it with dos2unix")
         busybox()
     else:
         check_elf(path)
