@@ -40,6 +40,7 @@ class Narrator(Listener):
         self.silent: bool = args.quiet or bool(log_file) and not args.verbose
         self.verbose: bool = args.verbose
         self.refused = self.panicked = False
+        self.mid_line = False  # the program's last output, where ours goes too, had no newline
         self.newline = "\r\n" if streams.terminals & 0b101 == 0b101 else "\n"  # raw mode
 
     def started(self, session: Session) -> None:
@@ -57,7 +58,8 @@ class Narrator(Listener):
         if self.log_file:
             print(line, file=self.log_file, flush=True)
         if urgent or not self.silent and (self.verbose or not chatter):
-            data = (line + self.newline).encode(errors="replace")
+            data = (self.newline * self.mid_line + line + self.newline).encode(errors="replace")
+            self.mid_line = False
             if self.observer.watching:
                 self.observer.output(2, data)
             else:
@@ -72,12 +74,16 @@ class Narrator(Listener):
             self.say(f"kernel: {line}", urgent=self.panicked, chatter=line.startswith("boot: "))
 
     def stdout(self, data: bytes) -> None:
-        if self.observer.watching:
-            self.observer.output(1, data)
+        self.output(1, data)
 
     def stderr(self, data: bytes) -> None:
+        self.output(2, data)
+
+    def output(self, descriptor: int, data: bytes) -> None:
+        if descriptor == 2 or self.streams.terminals & 0b110 == 0b110:
+            self.mid_line = not data.endswith(b"\n")
         if self.observer.watching:
-            self.observer.output(2, data)
+            self.observer.output(descriptor, data)
 
     def events(self, data: bytes) -> None:
         self.observer.events(data)

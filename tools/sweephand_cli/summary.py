@@ -14,6 +14,8 @@ def count(number: int, noun: str) -> str:
 def ending(result: Result) -> str:
     if result.timed_out:
         return "timed out"
+    if result.stopped:
+        return "was stopped"
     if 0 < (number := result.status - EXIT_SIGNAL_BASE) < 32:
         return f"ended with status {result.status} ({signal.Signals(number).name})"
     return f"exited with status {result.status}"
@@ -22,6 +24,13 @@ def ending(result: Result) -> str:
 def traffic(pages_in: int, reads: int, pages_out: int, writes: int) -> str:
     return (f"{count(pages_in, 'page')} in ({count(reads, 'request')}), "
             f"{pages_out:,} out ({count(writes, 'request')})")
+
+
+def swap(n: dict[str, int]) -> str:
+    if not n["slots_peak"]:
+        return "not used" if n["slots_total"] else "none"
+    return (traffic(n["swap_ins"], n["swap_reads"], n["swap_outs"], n["swap_writes"])
+            + f"; peak {sizes.show(n['slots_peak'] * sizes.PAGE)}")
 
 
 def daemon(stats: dict[str, int]) -> str:
@@ -36,15 +45,13 @@ def lines(machine: Machine, result: Result) -> list[str]:
     """Rows that would say only "nothing happened" are left out, apart from swap and the daemon."""
     n = result.stats
     cpu = max(n["user_us"] + n["kernel_us"] + n["idle_us"], 1)
-    swap = f"{sizes.show(n['slots_peak'] * sizes.PAGE)} of swap at most" if machine.swap else \
-        "no swap"
     rows = [
         ("memory", True, f"{sizes.show(machine.mem)} of RAM, {count(n['frames_total'], 'frame')} "
-         f"for pages, {swap}"),
+         "for pages"),
         ("faults", True, f"{n['major_faults']:,} major, {n['minor_faults']:,} minor "
          f"({n['zero_fill_faults']:,} zero-fill, {n['cow_faults']:,} copy-on-write)"),
         ("traps", n["reference_traps"], f"{n['reference_traps']:,} on resident pages"),
-        ("swap", True, traffic(n["swap_ins"], n["swap_reads"], n["swap_outs"], n["swap_writes"])),
+        ("swap", True, swap(n)),
         ("files", True, traffic(n["file_ins"], n["disk_reads"] - n["swap_reads"],
                                 n["file_outs"], n["disk_writes"] - n["swap_writes"])),
         ("prefetch", n["prefetched"], f"{count(n['prefetched'], 'page')}: "
