@@ -13,7 +13,7 @@ from harness import program, run
 
 from sweephand_cli import paths
 
-WORKERS, PAGES = 4, 300  # together, about twice the frames of a 4 MiB machine
+WORKERS = 4
 
 
 def policies():
@@ -41,16 +41,17 @@ def settings_for(seed):
     }
 
 
-def stress(seed, policy, steps, timeout=120):
+def stress(seed, policy, steps, pages, frames, timeout=120):
     settings = settings_for(seed)
-    arguments = [seed, WORKERS, steps // (1 + 3 * settings["disk_delay_ms"]), PAGES]
+    arguments = [seed, WORKERS, steps // (1 + 3 * settings["disk_delay_ms"]), pages]
     try:
-        result = run(program("stress"), *arguments, mem="4M", swap="32M", policy=policy,
-                     settings=settings, timeout=timeout)
+        result = run(program("stress"), *arguments, mem="4M", swap="64M", policy=policy,
+                     frames=frames, settings=settings, timeout=timeout)
         assert result.stdout == b"ok stress\n" and result.stats["oom_kills"] == 0
     except AssertionError as error:
         options = " ".join(f"--set {key}={value}" for key, value in settings.items())
-        error.add_note(f"tools/sweephand run --mem 4M --swap 32M --policy {policy} {options} -- "
+        error.add_note(f"tools/sweephand run --mem 4M --swap 64M --frames {frames} "
+                       f"--policy {policy} {options} -- "
                        f"build/tests/programs/stress {' '.join(map(str, arguments))}")
         raise
     return result
@@ -67,7 +68,8 @@ def main():
     plan = zip(itertools.count(args.seed), itertools.cycle(policies()))
     with ThreadPoolExecutor(args.jobs) as pool:
         while faults < args.faults:
-            batch = [(seed, policy, pool.submit(stress, seed, policy, 3000, timeout=900))
+            batch = [(seed, policy, pool.submit(stress, seed, policy, steps=1000, pages=600,
+                                                frames=(150, 500)[seed % 2], timeout=900))
                      for seed, policy in itertools.islice(plan, args.jobs)]
             for seed, policy, future in batch:
                 stats = future.result().stats

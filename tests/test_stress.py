@@ -15,7 +15,7 @@ def test_forced_races():
 
 @pytest.mark.parametrize("number, policy", enumerate(policies()))
 def test_stress(number, policy):
-    stats = stress(seed=number, policy=policy, steps=250).stats
+    stats = stress(seed=number, policy=policy, steps=120, pages=120, frames=150).stats
     assert stats["swap_ins"] > 500 and stats["cow_faults"] > 0 and stats["checks"] > 0
 
 

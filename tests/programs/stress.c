@@ -89,6 +89,13 @@ static void overwrite(uint32_t first, uint32_t count)
     }
 }
 
+// Long enough for prefetch to get going, and for whole clusters to be written.
+static void sweep(uint32_t first, uint32_t count)
+{
+    void (*const ways[])(uint32_t, uint32_t) = {verify, verify_backwards, overwrite};
+    ways[count % LENGTH(ways)](first / 4, arena_pages - first / 4);
+}
+
 static void map_as(enum kind kind, uint32_t first, uint32_t count)
 {
     uint32_t in_file = first % FILE_PAGES;
@@ -312,6 +319,7 @@ static const struct {
     {2, truncate_and_extend},
     {14, use_board},
     {4, fork_or_reap},
+    {20, sweep},
 };
 
 static void run(uint32_t steps)

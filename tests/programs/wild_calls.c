@@ -3,11 +3,13 @@
 // never show in a child. It refuses to run anywhere but on Sweephand.
 #include "tests/programs/pages.h"
 
+#include "kernel/abi/lesson.h"
+
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
 
-#define CALL_NUMBERS 460
+#define CALL_NUMBERS 460 // 0 stands for SYS_lesson
 #define SECRET       0x5ec2e75eU
 #define SECRET_PAGES 256
 #define BUFFER_PAGES 8
@@ -76,11 +78,26 @@ static void interrupt(int signal)
     (void)signal;
 }
 
+// A lesson's pool is a path of its own through the pager, so some children do everything in one.
+static page *buffer_new(void)
+{
+    static const char *const policies[] = {"opt", "lru", "wsclock", "twohand", "aging", "clockpro"};
+    struct lesson_setup setup = {BUFFER_PAGES + 1,
+                                 1 + pick(BUFFER_PAGES),
+                                 "",
+                                 {pick(9), wild_argument(), pick(33), pick(9), pick(9)}};
+    snprintf(setup.policy, sizeof setup.policy, "%s", policies[pick(LENGTH(policies))]);
+    page *pages = pick(4) ? MAP_FAILED : (page *)syscall(SYS_lesson, LESSON_BEGIN, &setup);
+    if (pages == MAP_FAILED)
+        pages = pages_new(BUFFER_PAGES + 1, ZEROS);
+    pages_unmap(pages + BUFFER_PAGES, 1);
+    return pages;
+}
+
 static void child_main(void)
 {
     pid_t self = getpid();
-    buffer = pages_new(BUFFER_PAGES + 1, ZEROS);
-    pages_unmap(buffer + BUFFER_PAGES, 1);
+    buffer = buffer_new();
     look_for_secret(buffer, BUFFER_PAGES);
     for (int descriptor = 0; descriptor < 8; descriptor++)
         close(descriptor);
@@ -103,8 +120,9 @@ static void child_main(void)
         for (int i = 0; i < 6; i++)
             a[i] = wild_argument();
         progress->calls++;
-        long result = syscall(number, a[0], a[1], a[2], a[3], a[4], a[5]);
-        progress->absent[number] = result == -1 && errno == ENOSYS && call % 2;
+        long result = syscall(number ? number : SYS_lesson, a[0], a[1], a[2], a[3], a[4], a[5]);
+        progress->absent[number] =
+            result == -1 && errno == ENOSYS && number != SYS_clone && number != SYS_futex;
         progress->successes += result != -1;
         if (getpid() != self)
             _exit(0);
