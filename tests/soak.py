@@ -76,7 +76,7 @@ def main():
                 faults, runs = faults + stats["minor_faults"] + stats["major_faults"], runs + 1
                 print(f"seed {seed:<5} {policy:<12} {faults:>10,} faults so far", flush=True)
 
-    wild = run(program("wild_calls"), args.seed, 500_000, mem="4M", root_size="16M",
+    wild = run(program("wild_calls"), args.seed, 500_000, mem="4M", root_size="6M",
                settings={"check": 1, "timer_hz": 2000}, timeout=900)
     print(f"wild system calls: {wild.stdout.decode().strip()}", flush=True)
     run(program("scale"), 1024, mem="8M", swap="1100M", timeout=900)

@@ -3,15 +3,27 @@
 import re
 
 from cases import run_cases
+from harness import program, run
 
 from sweephand_cli import events
-from sweephand_cli.events import Event
+from sweephand_cli.events import Daemon, Event
 
 BATCH = "a_batch_that_needs_twice_the_memory"
 
 
 def test_buffering_and_clustering():
     run_cases("buffering", check=0, swap="24M")
+
+
+def test_the_daemon_keeps_several_writes_queued():
+    def most_in_flight(write_behind):
+        result = run(program("scale"), 6, mem="4M", events=True,
+                     settings={"write_behind": write_behind, "cluster": 1})
+        return max(record[5] for record in events.unpack(result.events)
+                   if record[1:3] == (Event.DAEMON, Daemon.ROUND))
+
+    assert most_in_flight(0) == 0
+    assert most_in_flight(1) > 1
 
 
 def test_prefetch():

@@ -2,7 +2,7 @@
 
 import pytest
 from cases import run_cases
-from harness import program, run
+from harness import program, run, shell
 from mutants import MUTANTS, mutate
 from soak import policies, stress
 
@@ -19,8 +19,23 @@ def test_stress(number, policy):
     assert stats["swap_ins"] > 500 and stats["cow_faults"] > 0 and stats["checks"] > 0
 
 
+def test_stress_while_the_tunables_change():
+    script = """./stress 1 4 150 120 & cd /proc/sys/vm
+        while kill -0 $! 2>/dev/null; do
+            for policy in lru clockpro ws twohand mru clock; do
+                echo $policy >policy
+                for on in 0 1; do echo $on >check; echo $on >daemon; usleep 10000; done
+                grep -q local scope && echo global >scope || echo local >scope
+            done
+        done
+        wait $!"""
+    result = shell(script, mem="6M", frames=200, settings={"watch_pages": 16},
+                   add=[(program("stress"), "stress")])
+    assert (result.stdout, result.stderr) == (b"ok stress\n", b"")
+
+
 def test_wild_system_calls():
-    result = run(program("wild_calls"), 1, 30000, mem="4M", root_size="16M",
+    result = run(program("wild_calls"), 1, 30000, mem="4M", root_size="6M",
                  settings={"check": 1, "timer_hz": 2000})
     calls, successes = (int(word) for word in result.stdout.split() if word.isdigit())
     assert calls >= 30000 and successes > calls / 20

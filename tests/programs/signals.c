@@ -73,6 +73,16 @@ CASE(a_handler_learns_which_address_and_why)
     check_fault(pages + 1, SIGSEGV, SEGV_MAPERR);
 }
 
+CASE(a_handler_may_run_on_its_own_stack_after_an_overflow)
+{
+    stack_t stack = {.ss_sp = pages_new(8, ZEROS), .ss_size = 8 * PAGE};
+    CHECK(sigaltstack(&stack, NULL) == 0);
+    handle(SIGSEGV, note_and_escape, SA_ONSTACK);
+    if (sigsetjmp(escape, 1) == 0)
+        __asm__ volatile("1: sub $0x10000, %esp; push %eax; jmp 1b");
+    CHECK_THAT(caught, ==, 1);
+}
+
 CASE(a_fault_cannot_be_ignored_or_blocked)
 {
     sigset_t all;

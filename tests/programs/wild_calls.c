@@ -11,6 +11,7 @@
 
 #define CALL_NUMBERS 460 // 0 stands for SYS_lesson
 #define SECRET       0x5ec2e75eU
+#define POISON       0xdeadf4eeU // what checking mode leaves in a freed frame instead
 #define SECRET_PAGES 256
 #define BUFFER_PAGES 8
 
@@ -62,8 +63,24 @@ static void look_for_secret(const page *pages, size_t count)
 {
     for (size_t p = 0; p < count; p++)
         for (size_t i = 0; i < PAGE_WORDS; i++)
-            if (pages[p].words[i] == SECRET)
+            if (pages[p].words[i] == SECRET || pages[p].words[i] == POISON)
                 progress->saw_secret = true;
+}
+
+// Gives a file blocks by writing one word of each, and reads them back from the disk.
+static void look_in_new_blocks(void)
+{
+    int file = open("fresh", O_RDWR | O_CREAT | O_TRUNC, 0644);
+    size_t count = 0;
+    while (count < 4 && pwrite(file, "word", 4, (off_t)(count * PAGE + 2000)) == 4)
+        count++;
+    if (count > 0) {
+        page *pages = pages_map(count, MAP_SHARED, file);
+        look_for_secret(pages, count);
+        pages_evict(pages, count);
+        look_for_secret(pages, count);
+    }
+    close(file);
 }
 
 // Signalling another process is allowed to harm it, and exit teaches nothing.
@@ -99,6 +116,7 @@ static void child_main(void)
     pid_t self = getpid();
     buffer = buffer_new();
     look_for_secret(buffer, BUFFER_PAGES);
+    look_in_new_blocks();
     for (int descriptor = 0; descriptor < 8; descriptor++)
         close(descriptor);
     gate_make();
