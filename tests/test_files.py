@@ -112,7 +112,8 @@ def test_the_standard_streams_carry_every_byte():
 def test_free_ps_top_and_vmstat_show_a_workload():
     built("user/vmstat")
     text = shell("loop --size 12M --touches 2000000000 >/dev/null & "
-                 "until grep -q 'pswpin [1-9]' /proc/vmstat; do sleep 0.1; done; "
+                 "until awk '/^(pswpin|slots_used) / && $2 < 2200 { exit 1 }' /proc/vmstat; "
+                 "do sleep 0.2; done; "
                  "free; ps; top -bn1; /bin/vmstat 0.2 2; kill $!", mem="4M").stdout.decode()
     assert 1000 < int(re.search(r"^Mem: +(\d+)", text, re.M)[1]) < 4096
     assert int(re.search(r"^Swap: +\d+ +(\d+)", text, re.M)[1]) > 8192

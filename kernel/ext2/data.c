@@ -10,12 +10,13 @@
 #define COPY_LIMIT 3
 static uint32_t copies;
 
-// Moves bytes at the position, up to `end` or the end of the page.
-static int copy_page(struct inode *inode, struct io *io, struct stream *stream, uint64_t end,
+// Moves bytes at `position`, as far as the end of its page, and advances it.
+static int copy_page(struct inode *inode, struct io *io, struct stream *stream, uint64_t *position,
                      enum cache_intent intent)
 {
-    uint32_t index = (uint32_t)(*io->position >> PAGE_SHIFT);
-    if (*io->position < inode->store.size) // a page that is overwritten is read first, too
+    uint32_t index = (uint32_t)(*position >> PAGE_SHIFT), offset = *position % PAGE_SIZE;
+    uint64_t end = intent == CACHE_READ ? inode->store.size : ext2_size_limit();
+    if (*position < inode->store.size) // a page that is overwritten is read first, too
         cache_prefetch(&inode->store, stream, index);
     while (copies == COPY_LIMIT)
         sleep_on(&copies);
@@ -24,13 +25,12 @@ static int copy_page(struct inode *inode, struct io *io, struct stream *stream, 
     struct frame *page;
     int error = cache_get(&inode->store, index, intent, &page);
     if (!error) {
-        uint32_t offset = *io->position % PAGE_SIZE;
-        size_t size = (size_t)MIN(PAGE_SIZE - offset, end - *io->position);
+        size_t size = (size_t)MIN(PAGE_SIZE - offset, end - *position);
         char *data = (char *)cache_data(page) + offset;
         size_t moved = intent == CACHE_READ ? io_put(io, data, size) : io_get(io, data, size);
-        *io->position += moved;
-        if (moved && *io->position > inode->store.size)
-            inode->store.size = *io->position;
+        *position += moved;
+        if (moved && *position > inode->store.size)
+            inode->store.size = *position;
         cache_put(page, intent != CACHE_READ);
     }
 
@@ -42,9 +42,11 @@ static int copy_page(struct inode *inode, struct io *io, struct stream *stream, 
 int ext2_read(struct inode *inode, struct io *io, struct stream *stream)
 {
     mutex_lock(&inode->contents);
+    uint64_t position = *io->position; // our own: whoever shares the file may seek while we sleep
     int error = 0;
-    while (!error && *io->position < inode->store.size && io_continues(io))
-        error = copy_page(inode, io, stream, inode->store.size, CACHE_READ);
+    while (!error && position < inode->store.size && io_continues(io))
+        error = copy_page(inode, io, stream, &position, CACHE_READ);
+    *io->position = position;
     mutex_unlock(&inode->contents);
     return error;
 }
@@ -79,16 +81,16 @@ static int set_size(struct inode *inode, uint64_t size)
 int ext2_write(struct inode *inode, struct io *io, struct stream *stream, bool append)
 {
     mutex_lock(&inode->contents);
-    if (append)
-        *io->position = inode->store.size;
+    uint64_t position = append ? inode->store.size : *io->position;
     int error = volume.error;
-    if (!error && *io->position > inode->store.size)
+    if (!error && position > inode->store.size)
         error = zero_tail(inode, inode->store.size); // a mapping may have scribbled there
     while (!error && io_continues(io)) {
-        error = *io->position < ext2_size_limit() ? volume.error : -EFBIG;
+        error = position < ext2_size_limit() ? volume.error : -EFBIG;
         if (!error)
-            error = copy_page(inode, io, stream, ext2_size_limit(), CACHE_WRITE);
+            error = copy_page(inode, io, stream, &position, CACHE_WRITE);
     }
+    *io->position = position;
     if (io->faulted)
         set_size(inode, inode->store.size); // gives back a block that no byte reached
     if (io->done)

@@ -194,7 +194,7 @@ int directory_repoint(struct inode *directory, const char *name, const struct in
 
 int directory_remove(struct inode *directory, const char *name)
 {
-    struct place place;
+    struct place place = {0};
     if (search(directory, 0, is_named, name, &place))
         return volume_damaged("an entry is missing from inode", directory->store.id);
     place.entry.inode = 0;

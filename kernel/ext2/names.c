@@ -145,7 +145,7 @@ static int check_outside(struct inode *moving, struct inode *destination)
 {
     struct inode *inode = inode_hold(destination);
     int error = 0;
-    for (uint32_t steps = 0; !error && inode->store.id != ROOT_INODE; steps++) {
+    for (uint32_t steps = 0; inode && inode->store.id != ROOT_INODE; steps++) {
         struct inode *parent = NULL;
         if (inode == moving)
             error = -EINVAL;

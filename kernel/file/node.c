@@ -130,7 +130,7 @@ static int prepend_name(const struct node *node, const struct node *parent, char
         return -ENAMETOOLONG;
     *start -= length + 1;
     buffer[*start] = '/';
-    memcpy(buffer + *start + 1, name, length);
+    memcpy(buffer + *start + 1, name, length); // NOLINT(bugprone-not-null-terminated-result)
     return 0;
 }
 

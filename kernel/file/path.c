@@ -88,7 +88,7 @@ static int walk(struct path *path, enum last_link last_link)
 
         bool follow = !last || last_link == FOLLOW_LINK ||
                       (last_link == KEEP_LINK_UNLESS_SLASH && path->ends_in_slash);
-        if (follow && S_ISLNK(path->node.type)) {
+        if (follow && path_exists(path) && S_ISLNK(path->node.type)) {
             error = ++links > FOLLOW_LIMIT ? -ELOOP : follow_link(path, &rest);
             if (error)
                 return error;

@@ -111,6 +111,23 @@ CASE(writes_race_with_truncation)
     CHECK(!child || child_wait(child) == 0);
 }
 
+// The write sleeps for the disk again and again, while another process moves the shared position.
+CASE(a_seek_cannot_move_a_write_in_progress)
+{
+    ENTER();
+    enum {
+        SIZE = 3 << 20
+    };
+    int file = create_with("file", "");
+    char *zero_pages = mmap(NULL, SIZE, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    pid_t child = child_start();
+    while (!child)
+        CHECK(lseek(file, 0, SEEK_SET) == 0 && usleep(1000) == 0);
+    CHECK(write(file, zero_pages, SIZE) == SIZE);
+    CHECK(kill(child, SIGKILL) == 0 && child_wait(child) == KILLED_BY(SIGKILL));
+    CHECK_THAT(status_of("file").st_size, ==, SIZE);
+}
+
 CASE(sendfile_copies_and_keeps_positions)
 {
     ENTER();
@@ -145,7 +162,8 @@ CASE(devices_do_what_their_names_say)
 {
     CHECK(write(open("/dev/null", O_WRONLY | O_CREAT | O_TRUNC, 0666), "abc", 3) == 3);
     CHECK(read(open("/dev/null", O_RDONLY), buffer, 1) == 0);
-    CHECK(read(open("/dev/urandom", O_RDONLY), buffer, 200) == 200 && memcmp(buffer, zeros, 200));
+    CHECK(read(open("/dev/urandom", O_RDONLY), buffer, 200) == 200 &&
+          memcmp(buffer, zeros, 200) != 0);
     CHECK(read(open("/dev/zero", O_RDONLY), buffer, sizeof buffer) == sizeof buffer);
     CHECK(!memcmp(buffer, zeros, sizeof buffer));
     CHECK_ERROR(write(open("/dev/full", O_WRONLY), "x", 1), ENOSPC);

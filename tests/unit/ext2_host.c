@@ -33,20 +33,20 @@ static struct list allocations = LIST_INIT(allocations);
 static int lock_depth;
 static jmp_buf *on_fatal;
 
-void log_line(const char *format, ...)
+void log_line(const char *pattern, ...)
 {
     va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(host.message, sizeof host.message, format, arguments);
+    va_start(arguments, pattern);
+    vsnprintf(host.message, sizeof host.message, pattern, arguments);
     va_end(arguments);
     host.log_lines++;
 }
 
-void fatal(const char *format, ...)
+void fatal(const char *pattern, ...)
 {
     va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(host.message, sizeof host.message, format, arguments);
+    va_start(arguments, pattern);
+    vsnprintf(host.message, sizeof host.message, pattern, arguments);
     va_end(arguments);
     assert(on_fatal);
     longjmp(*on_fatal, 1);
@@ -312,8 +312,12 @@ int cache_sync_all(void)
 void host_crash(void)
 {
     memset(frames, 0, sizeof frames);
-    while (!list_empty(&allocations))
-        wired_free(allocations.next + 1);
+    for (struct list *link = allocations.next, *next; link != &allocations; link = next) {
+        next = link->next;
+        free(link);
+    }
+    list_init(&allocations);
+    host.allocations = 0;
     lock_depth = 0;
 }
 
