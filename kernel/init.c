@@ -22,6 +22,8 @@
 #define FEWEST_FRAMES  16
 #define KILLED_STATUS  128 // plus the signal, as a shell reports it
 
+extern char kernel_start[];
+
 static struct options options;
 static int program_pid;
 
@@ -83,7 +85,7 @@ static void crash_if_asked(void)
     if (tunables.crash == 1)
         recurse_for_ever(0);
     if (tunables.crash == 2)
-        *(volatile char *)init_start = 0;
+        *(volatile char *)kernel_start = 0;
 }
 
 static int wait_for_program(void)

@@ -4,12 +4,11 @@
 #include "kernel/proc/process.h"
 #include "kernel/proc/sched.h"
 #include "kernel/report/panic.h"
+#include "kernel/syscall/syscall.h"
 #include "mm/fault.h"
 #include "mm/layout.h"
 
 #include <asm/siginfo.h>
-
-extern const char user_bytes_copy[], user_bytes_failed[];
 
 struct verdict {
     int signal;

@@ -14,7 +14,6 @@ typedef int handler(uint32_t, uint32_t, uint32_t, uint32_t, uint32_t, uint32_t);
 
 extern const struct syscall syscalls_begin[] __asm__("__start_syscalls");
 extern const struct syscall syscalls_end[] __asm__("__stop_syscalls");
-int user_bytes_copy(void *to, const void *from, size_t size);
 
 static handler *handlers[SYSCALL_LIMIT];
 

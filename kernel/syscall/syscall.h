@@ -28,3 +28,7 @@ int copy_from_user(void *to, const void *user, size_t size);
 int copy_to_user(void *user, const void *from, size_t size);
 // Returns the length, -EFAULT, or -ENAMETOOLONG if it does not fit with its NUL.
 int copy_string_from_user(char *to, const char *user, size_t size);
+
+// In user_bytes.asm. Between these two addresses, and nowhere else, the kernel may fault.
+int user_bytes_copy(void *to, const void *from, size_t size);
+extern const char user_bytes_failed[];
