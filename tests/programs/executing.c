@@ -76,7 +76,7 @@ CASE(a_failed_exec_leaves_the_caller_whole)
 
 CASE(exec_ends_a_vfork)
 {
-    pid_t child = vfork(); // NOLINT(clang-analyzer-security.insecureAPI.vfork)
+    pid_t child = vfork();
     if (child == 0) {
         execl(self, "name", "--pause", NULL);
         _exit(1);

@@ -102,7 +102,7 @@ CASE(vfork_lends_the_address_space_and_waits)
 {
     page *pages = pages_new(4, FIRST);
     pages_evict(pages, 2);
-    pid_t child = vfork(); // NOLINT(clang-analyzer-security.insecureAPI.vfork)
+    pid_t child = vfork();
     if (child == 0) {
         usleep(10000); // NOLINT(clang-analyzer-unix.Vfork)
         pages_fill(pages, 4, SECOND);
@@ -115,7 +115,7 @@ CASE(vfork_lends_the_address_space_and_waits)
 static volatile bool innermost_done;
 
 // Lends the address space twice over. The innermost borrower kills one of the two lenders.
-// NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork)
+// NOLINTBEGIN(clang-analyzer-unix.Vfork,misc-redundant-expression)
 static void lend_twice(bool kill_outermost, struct gate survived)
 {
     pid_t outermost = getpid();
@@ -129,7 +129,7 @@ static void lend_twice(bool kill_outermost, struct gate survived)
     gate_open(survived);
     _exit(0);
 }
-// NOLINTEND(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork)
+// NOLINTEND(clang-analyzer-unix.Vfork,misc-redundant-expression)
 
 // On Linux the survivors go on sharing it. Here an address space has one thread at a time.
 GUEST_CASE(a_lender_waits_for_the_last_borrower)

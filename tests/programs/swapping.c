@@ -87,8 +87,9 @@ GUEST_CASE(others_run_while_a_process_waits_for_its_page)
 {
     page *progress = pages_new_shared(1);
     pid_t child = child_start();
-    while (child == 0)
-        progress->words[0]++;
+    if (child == 0)
+        for (;;)
+            progress->words[0]++;
     WAIT_UNTIL(progress->words[0] > 0);
     page *away = pages_new(1, FIRST);
     pages_evict(away, 1);
