@@ -13,8 +13,9 @@ FRAMES = 1024
 JOB_PAGES = 256
 JOB_TOUCHES = 5_000_000
 PROCESSES = (1, 2, 3, 4, 6, 8)  # the last needs twice the frames
-PATIENCE = 10  # seconds for a point of the curve; a thrashing batch might take hours
-LAST_PATIENCE = 6  # at the last point: this many times what the batch took with load control
+LIMIT = 60  # seconds, with load control
+PATIENCE = 3  # without it a batch might take hours, so it gets this many times as long
+LAST_PATIENCE = 8
 
 
 class Point(NamedTuple):
@@ -58,10 +59,9 @@ def plot(curve: list[tuple[Point, Point]], path: Path) -> None:
 def report(kernel: Sweephand, picture: Path) -> None:
     curve = []
     for processes in PROCESSES:
-        on = measure(kernel, processes, True, 3 * PATIENCE)
-        last = processes == PROCESSES[-1]
-        off = measure(kernel, processes, False,
-                      math.ceil(LAST_PATIENCE * on.seconds) if last else PATIENCE)
+        on = measure(kernel, processes, True, LIMIT)
+        patience = LAST_PATIENCE if processes == PROCESSES[-1] else PATIENCE
+        off = measure(kernel, processes, False, math.ceil(patience * on.seconds))
         curve.append((on, off))
     plot(curve, picture)
     rows = []
