@@ -13,8 +13,8 @@ import tempfile
 from pathlib import Path
 
 TOOL = Path(__file__).resolve().parents[1] / "tools/sweephand"
-WORKLOADS = ("uniform --size 32M", "skew --size 32M --touches 65536", "loop --size 32M")
-ROUNDS = 9
+WORKLOADS = ("uniform --size 16M", "skew --size 16M --touches 40000", "loop --size 16M")
+ROUNDS = 15
 MOST = 1.25
 
 
@@ -35,14 +35,14 @@ def measure(workload: str, scratch: Path) -> bool:
         plain.append(times[False])
         ratios.append(times[True] / times[False])
     low, median, high = statistics.quantiles(ratios)
-    print(f"{workload:<34}{statistics.median(plain):>7.2f}"
+    print(f"{workload:<32}{statistics.median(plain):>7.2f}"
           f"{(scratch / 'events').stat().st_size / 1e6:>7.1f}{median:>8.2f}"
           f"  {low:.2f}-{high:.2f}{'' if median <= MOST else '  MISSED'}", flush=True)
     return median <= MOST
 
 
 def main() -> int:
-    print(f"{'in 8 MiB of RAM':<34}{'seconds':>7}{'MB':>7}{'ratio':>8}  quartiles")
+    print(f"{'in 8 MiB of RAM':<32}{'seconds':>7}{'MB':>7}{'ratio':>8}  quartiles")
     with tempfile.TemporaryDirectory(prefix="sweephand-") as scratch:
         return int(not all([measure(workload, Path(scratch)) for workload in WORKLOADS]))
 

@@ -104,7 +104,8 @@ try:
         fault = kernel.Struct("fault", running.argument())
         process = kernel.variable("current")
         foreseen = diagnose.diagnose(process, fault.address, fault.write).kind
-        running.until({"": running.entering("fault_finish", lambda: running.argument() == fault.at)})
+        end = running.entering("fault_finish", lambda: running.argument() == fault.at)
+        running.until({"": end})
         print(f"[{foreseen} {diagnose.kind_name(fault.kind)}]")
         running.until({"": running.entering("fault_begin")})
 except gdb.GdbError:
@@ -174,8 +175,8 @@ def processes_naming(directory):
 
 
 def test_ctrl_c_stops_the_guest_and_quit_leaves_nothing(tmp_path):
-    (tmp_path / "spin.c").write_text('#include <stdio.h>\nint main(void)\n{\n    puts("spinning");\n'
-                                     "    fflush(stdout);\n    for (;;) {}\n}\n")
+    (tmp_path / "spin.c").write_text(
+        '#include <stdio.h>\nint main(void) { puts("spinning"); fflush(stdout); for (;;) {} }\n')
     scratch = tmp_path / "scratch"
     scratch.mkdir()
     environment = {**os.environ, "TMPDIR": str(scratch), "TERM": "dumb"}

@@ -17,8 +17,8 @@ LABS = paths.ROOT / "docs/labs"
 
 def commands_of(lab):
     """Each shell command as a list of words, with the GDB commands that follow it as --ex."""
-    commands = []
-    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", (LABS / lab).read_text(), re.M | re.S):
+    commands, text = [], (LABS / lab).read_text()
+    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S):
         assert language in ("sh", "gdb")
         for line in block.splitlines():
             if language == "sh":
@@ -135,7 +135,8 @@ def test_lab_7(lab):
     summaries = lab("7-prefetch.md")
     single, clustered, both, scattered = (
         dict(zip(("in", "reads", "out", "writes"),
-                 numbers(r"swap # pages in \(# requests\), # out \(#", text))) for text in summaries)
+                 numbers(r"swap # pages in \(# requests\), # out \(#", text)))
+        for text in summaries)
     for pages in ("in", "out"):
         assert [clustered[pages], both[pages]] == pytest.approx([single[pages]] * 2, rel=0.2)
     assert clustered["writes"] < single["writes"] / 4

@@ -53,6 +53,7 @@ def test_version_1_opens():
 
 
 def test_the_writer_writes_version_1(tmp_path):
+    (tmp_path / "out").write_bytes(TINY)
     writer = Writer(tmp_path / "out", ["tiny"], {"policy": "clock"})
     writer.write(record(5, 19))
     writer.close()
@@ -62,7 +63,14 @@ def test_the_writer_writes_version_1(tmp_path):
 @pytest.mark.parametrize("path", ["/dev/full", "/dev/null/x"])
 def test_a_failed_write_is_not_silent(path):
     with pytest.raises(ToolError, match=f"cannot (write|create) {path}"):
-        Writer(path, ["tiny"], {})
+        Writer(path, ["tiny"], {}).write(record(5, 19))
+
+
+def test_a_run_that_cannot_start_keeps_the_old_recording(tmp_path):
+    old = saved(tmp_path, TINY)
+    for path in (old, tmp_path / "new"):
+        assert "no file" in refusal("run", "--events", path, "--", "./nonesuch")
+    assert old.read_bytes() == TINY and list(tmp_path.iterdir()) == [old]
 
 
 def test_bits_follow_faults_hands_and_snapshots():

@@ -135,7 +135,7 @@ def test_a_real_run_agrees_with_its_counters_and_fills_every_chart(show, tmp_pat
     for canvas, colour in [
             ("#face", "COLOUR.purple"), ("#pages canvas", "COLOUR.red"),
             ("#free canvas", "COLOUR.blue"), ("#sawtooth canvas", "COLOUR.daemon"),
-            ("#rate canvas", "COLOUR.red"), ("#sets canvas", "ownerColour(Object.keys(player.recording.data.processes)[0])"),
+            ("#rate canvas", "COLOUR.red"), ("#sets canvas", "ownerColour(3)"),
             ("#cpu canvas", "COLOUR.kernel"), ("#latency canvas", "COLOUR.green")]:
         assert page.has_colour(canvas, colour), canvas
     assert page.script("performance.getEntriesByType('resource').length") == 0

@@ -56,8 +56,6 @@ class Observer:
         self.writer = Writer(args.events, command, described) if args.events else None
 
     def __enter__(self) -> "Observer":
-        if self.screen:
-            self.screen.start()
         return self
 
     def __exit__(self, *exception: object) -> None:

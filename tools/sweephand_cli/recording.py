@@ -5,6 +5,7 @@ therefore costs one system call for a batch, and whatever was written before a c
 """
 
 import json
+import os
 import struct
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -21,20 +22,25 @@ READ_SIZE = RECORD.size << 15
 
 
 class Writer:
-    """Appends batches of records to a new recording. A failed write is an error, never a gap."""
+    """Writes batches of records. A failed write is an error, never a gap. The file is checked at
+    once but replaced only by the first batch, so a run that cannot start destroys nothing."""
 
     def __init__(self, path: Path, command: Sequence[str], settings: Mapping[str, str]) -> None:
         self.path = path
         description = json.dumps({"command": list(command), "settings": dict(settings)}).encode()
+        self.header = HEADER.pack(MAGIC, VERSION, len(description)) + description  # until written
+        self.is_new = not os.path.lexists(path)
         try:
-            self.file = open(path, "wb", buffering=0)
+            self.file = open(path, "ab", buffering=0)
         except OSError as error:
             raise ToolError(f"cannot create {path}: {error.strerror}; "
                             "give --events a file in a writable directory") from error
-        self.write(HEADER.pack(MAGIC, VERSION, len(description)) + description)
 
     def write(self, data: bytes) -> None:
         try:
+            if self.header and os.path.isfile(self.path):
+                self.file.truncate(0)
+            data, self.header = self.header + data, b""
             while data:
                 data = data[self.file.write(data) or 0:]
         except OSError as error:
@@ -43,6 +49,8 @@ class Writer:
 
     def close(self) -> None:
         self.file.close()
+        if self.header and self.is_new:
+            os.unlink(self.path)
 
 
 class Reader:

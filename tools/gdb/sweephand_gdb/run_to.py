@@ -79,7 +79,7 @@ def next_eviction(argument: str) -> None:
     by = kernel.decode(kernel.register("esp") + 8, kernel.layout("frame")[1]["evictor"][1])
     accessed, dirty = mm.bits(frame)
     say(f"{EVICTORS.get(by, by)} picks a victim: {mm.page_name(frame)}, in frame "
-        f"{mm.frame_number(frame)} at slot {frame.slot}, with accessed={accessed:d} "
+        f"{mm.frame_number(frame)} at clock slot {frame.slot}, with accessed={accessed:d} "
         f"dirty={dirty:d}. {fate(frame)}")
 
 

@@ -40,9 +40,6 @@ class Screen:
                          refresh_per_second=REDRAWS_A_SECOND,
                          redirect_stdout=False, redirect_stderr=False)
 
-    def start(self) -> None:
-        self.live.start(refresh=True)
-
     def stop(self) -> None:
         self.live.stop()
         with self.held_output:
@@ -54,6 +51,7 @@ class Screen:
         with self.lock:
             for record in unpack(records):
                 self.model.apply(record)
+        self.live.start()  # only now, or it would hide a compiler's errors; again does nothing
 
     def output(self, descriptor: int, data: bytes) -> None:
         with self.lock:

@@ -26,8 +26,8 @@ class Face {
     this.inner = this.rings === 1 ? FACE.rim - 52 : Math.max(FACE.rim - this.rings * 17, 108);
     const { width, pixels } = this.bitmap;
     pixels.fill(0);
-    this.slotOfPixel = Int32Array.from(pixels, (_, i) =>
-      this.slotAt((i % width + 0.5) / FACE.oversample, (Math.floor(i / width) + 0.5) / FACE.oversample));
+    this.slotOfPixel = Int32Array.from(pixels, (_, i) => this.slotAt(
+      (i % width + 0.5) / FACE.oversample, (Math.floor(i / width) + 0.5) / FACE.oversample));
   }
 
   // The slot drawn at a point, or -1 outside the ring and in the gaps between cells.
@@ -130,7 +130,7 @@ class Face {
 
   showLegend(byOwner) {
     const { owners, states } = this.pool;
-    const present = () => [...new Set(owners.filter((_, slot) => states[slot]))].sort((a, b) => a - b);
+    const present = () => [...new Set(owners.filter((_, slot) => states[slot]).sort())];
     const entries = byOwner
       ? present().slice(0, 12).map((pid) => [ownerColour(pid), this.recording.processName(pid)])
       : [...BIT_COLOURS, [BUSY_COLOUR, "at the disk"]];
@@ -139,7 +139,8 @@ class Face {
 
   describe(event) {
     const scale = FACE.size / this.canvas.clientWidth;
-    const slot = event && this.pool ? this.slotAt(event.offsetX * scale, event.offsetY * scale, false) : -1;
+    const slot = event && this.pool
+      ? this.slotAt(event.offsetX * scale, event.offsetY * scale, false) : -1;
     let text = "Each cell is a frame; point at one to see its page. " +
       "The bits are read every 50 ms, and inferred from faults and hands in between.";
     if (slot >= 0) {
@@ -147,7 +148,8 @@ class Face {
       const bits = Object.keys(Slot).slice(1).filter((name) => states[slot] & Slot[name]);
       text = !states[slot] ? `Slot ${slot} is free.`
         : `Slot ${slot}: ${pageName(addresses[slot]).toLowerCase()} of ` +
-          `${this.recording.processName(owners[slot])}; ${bits.join(", ").toLowerCase() || "clean"}.`;
+          `${this.recording.processName(owners[slot])}; ` +
+          `${bits.join(", ").toLowerCase() || "clean"}.`;
     }
     byId("face-note").textContent = text;
   }

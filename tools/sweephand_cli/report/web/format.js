@@ -28,7 +28,8 @@ const formatAddress = (address) => "0x" + address.toString(16).padStart(8, "0");
 const plural = (count, noun) => `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 function formatDuration(us) {
-  const [value, unit] = us >= 999500 ? [us / 1e6, "s"] : us >= 999.5 ? [us / 1e3, "ms"] : [us, "µs"];
+  const [value, unit] =
+    us >= 999500 ? [us / 1e6, "s"] : us >= 999.5 ? [us / 1e3, "ms"] : [us, "µs"];
   return `${Number(value.toPrecision(3))} ${unit}`;
 }
 
@@ -48,7 +49,8 @@ function labelWithSwatch(tag, colour, text) {
 
 // `entries` are [colour, text] pairs.
 function showLegend(id, entries) {
-  byId(id).replaceChildren(...entries.map(([colour, text]) => labelWithSwatch("span", colour, text)));
+  byId(id).replaceChildren(
+    ...entries.map(([colour, text]) => labelWithSwatch("span", colour, text)));
 }
 
 // Clears a canvas and returns a context that draws in CSS pixels, sharp on any screen.

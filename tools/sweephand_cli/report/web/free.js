@@ -2,6 +2,7 @@
 // teeth of the sawtooth merge into a band, so a second chart follows the cursor close up.
 
 const TEETH_IN_CLOSE_UP = 3; // on each side of the cursor
+const WATERMARK_COLOURS = { min: COLOUR.red, low: COLOUR.orange, high: COLOUR.green };
 
 class FreeChart extends Chart {
   plot() {
@@ -18,7 +19,7 @@ class FreeChart extends Chart {
     // Once memory is short, the story is near the watermarks: let a full memory go off the top.
     this.drawValueAxis(least < marks.high ? marks.high * 1.5 : most * 1.05);
     let labelY = Infinity;
-    for (const [name, colour] of [["min", COLOUR.red], ["low", COLOUR.orange], ["high", COLOUR.green]]) {
+    for (const [name, colour] of Object.entries(WATERMARK_COLOURS)) {
       labelY = Math.min(this.y(marks[name]), labelY - 11);
       this.drawLevel(marks[name], `${name} ${marks[name]}`, colour, labelY);
     }
@@ -43,7 +44,8 @@ class FreeChart extends Chart {
     const turns = this.recording.within(daemonTurns, this.span, 1);
     turns.forEach((i, n) => {
       if (steps.kind[i] !== Daemon.WAKE) return;
-      this.fill(COLOUR.daemon, this.x(times[i]), this.x(times[turns[n + 1]] ?? end), this.top, this.bottom);
+      const sleep = times[turns[n + 1]] ?? end;
+      this.fill(COLOUR.daemon, this.x(times[i]), this.x(sleep), this.top, this.bottom);
     });
   }
 

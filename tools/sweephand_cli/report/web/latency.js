@@ -16,7 +16,9 @@ function showLatency(recording, span) {
     return [addLatencyRow(recording, faultKind, sorted), faultKind, sorted];
   });
   // Only now that the table is complete do its canvases have their final width.
-  for (const [canvas, faultKind, sorted] of rows) drawHistogram(canvas, faultColour(faultKind), sorted);
+  for (const [canvas, faultKind, sorted] of rows) {
+    drawHistogram(canvas, faultColour(faultKind), sorted);
+  }
   drawLatencyAxis(byId("latency-axis"));
 }
 
@@ -33,7 +35,8 @@ function addLatencyRow(recording, kind, sorted) {
 function drawHistogram(canvas, colour, latenciesNs) {
   const counts = new Uint32Array(LATENCY_BINS);
   for (const ns of latenciesNs) {
-    counts[clamp(Math.floor(Math.log10(ns / 1000) / DECADES * LATENCY_BINS), 0, LATENCY_BINS - 1)]++;
+    const bin = Math.floor(Math.log10(ns / 1000) / DECADES * LATENCY_BINS);
+    counts[clamp(bin, 0, LATENCY_BINS - 1)]++;
   }
   const context = freshContext(canvas), { clientWidth: width, clientHeight: height } = canvas;
   context.fillStyle = COLOUR.rule;
@@ -43,7 +46,8 @@ function drawHistogram(canvas, colour, latenciesNs) {
   context.fillStyle = colour;
   const most = Math.max(...counts), binWidth = width / LATENCY_BINS;
   counts.forEach((count, bin) => {
-    if (count) context.fillRect(bin * binWidth, height, binWidth - 1, -Math.max(count / most * height, 1));
+    const bar = count && Math.max(count / most * height, 1);
+    context.fillRect(bin * binWidth, height - bar, binWidth - 1, bar);
   });
 }
 

@@ -5,7 +5,8 @@ const FADED = "38"; // an opacity, to append to a colour
 class RateChart extends Chart {
   constructor(recording, player) {
     super("rate", recording, player);
-    showLegend("rate-legend", [[COLOUR.red, "major: waited for a read of its own"], [COLOUR.minor, "minor"]]);
+    showLegend("rate-legend",
+      [[COLOUR.red, "major: waited for a read of its own"], [COLOUR.minor, "minor"]]);
   }
 
   plot() {
@@ -19,7 +20,8 @@ class RateChart extends Chart {
       (isMajor(recording.steps.kind[i]) ? major : minor)[bin] += 1e6 / binUs;
     }
     this.drawValueAxis(Math.max(...major.map((rate, bin) => rate + minor[bin])));
-    major.forEach((rate, bin) => this.drawStack(span.start + bin * binUs, span.start + (bin + 1) * binUs,
+    major.forEach((rate, bin) => this.drawStack(
+      span.start + bin * binUs, span.start + (bin + 1) * binUs,
       [[COLOUR.red, rate], [COLOUR.minor, minor[bin]]]));
   }
 }
@@ -79,8 +81,8 @@ class CpuChart extends SampleChart {
     this.drawValueAxis(100);
     for (const [i, start, end] of this.bars()) {
       const share = 100 / (user[i] + kernel[i] + idle[i] || 1);
-      this.drawStack(start, end, [[COLOUR.green, user[i] * share], [COLOUR.kernel, kernel[i] * share],
-        [COLOUR.rule, idle[i] * share]]);
+      this.drawStack(start, end, [[COLOUR.green, user[i] * share],
+        [COLOUR.kernel, kernel[i] * share], [COLOUR.rule, idle[i] * share]]);
     }
   }
 }

@@ -43,12 +43,14 @@ class Player {
   // null shows the whole run.
   zoom(span) {
     const { recording } = this;
-    this.zoomed = span && { start: span.start, end: Math.max(span.end, span.start + SHORTEST_SPAN_US) };
+    this.zoomed = span &&
+      { start: span.start, end: Math.max(span.end, span.start + SHORTEST_SPAN_US) };
     this.span = this.zoomed ?? { start: recording.start, end: recording.end };
     byId("unzoom").disabled = !span;
     for (const chart of this.charts) chart.draw(this.span);
     showLatency(recording, this.span);
-    this.goTo(clamp(this.step, recording.stepAt(this.span.start - 1), recording.stepAt(this.span.end)));
+    const { start, end } = this.span;
+    this.goTo(clamp(this.step, recording.stepAt(start - 1), recording.stepAt(end)));
   }
 
   goToTime(time) {

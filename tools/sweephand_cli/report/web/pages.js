@@ -15,8 +15,11 @@ class PagesChart extends Chart {
       kinds.add(kind[i]);
     }
     this.choice = byId("process");
-    this.choice.append(new Option("all processes", ""), ...[...pids].slice(0, MOST_PROCESSES_LISTED)
-      .map((n) => new Option(`${n}: ${recording.data.processes[n]?.command.slice(0, 80) ?? "?"}`, n)));
+    this.choice.append(new Option("all processes", ""));
+    for (const n of [...pids].slice(0, MOST_PROCESSES_LISTED)) {
+      const command = recording.data.processes[n]?.command ?? "?";
+      this.choice.append(new Option(`${n}: ${command.slice(0, 80)}`, n));
+    }
     this.choice.onchange = () => {
       this.layOut();
       this.draw(this.span);
@@ -92,7 +95,8 @@ class PagesChart extends Chart {
       this.label(formatAddress(key % KEYS_PER_PROCESS * PAGE_SIZE), this.left - 6, y, "right");
     };
     this.bands.forEach((band, index) => {
-      if (index % 2) this.fill("#f4f6f9", this.left, this.right, this.y(band.ceiling), this.y(band.floor));
+      const shade = index % 2 ? "#f4f6f9" : "white";
+      this.fill(shade, this.left, this.right, this.y(band.ceiling), this.y(band.floor));
     });
     const named = new Set();
     const tallest = [...this.bands].sort((a, b) => b.last - b.first - (a.last - a.first));

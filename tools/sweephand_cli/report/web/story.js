@@ -30,9 +30,9 @@ const SENTENCES = {
     `${who} faulted ${c & 2 ? "writing" : "reading"} ${formatAddress(a)}: ` +
     `${FAULT_OUTCOMES[kind] ?? `kind ${kind}`} (${formatDuration(d / 1000)}).`,
   [Event.LEAVE]: ({ who, kind, a, d }) =>
-    `${pageName(a)} of ${who} is evicted from slot ${d}` +
-    (kind === Leave.WRITTEN ? ", now that it is on disk." : "; it is clean, so nothing is written."),
-  [Event.HANDS]: ({ b }) => `The policy chooses slot ${b} as a victim.`,
+    `${pageName(a)} of ${who} is evicted from clock slot ${d}` +
+    (kind === Leave.WRITTEN ? ", now that it is on disk." : "; it is clean, so needs no write."),
+  [Event.HANDS]: ({ b }) => `The policy chooses clock slot ${b} as a victim.`,
   [Event.DAEMON]: ({ kind, a, c }) => ({
     [Daemon.WAKE]: `The pageout daemon wakes, with ${plural(a, "frame")} free.`,
     [Daemon.ROUND]: `The daemon starts a round of up to ${plural(c, "page")}, with ${a} free.`,
