@@ -78,6 +78,8 @@ static void start(const char *name, uint32_t capacity)
         if (strcmp((*entry)->name, name) == 0)
             machine.policy = *entry;
     }
+    if (!machine.policy)
+        abort();
     machine.pool.state = calloc(1, machine.policy->state_size(capacity));
     if (machine.policy->init)
         machine.policy->init(&machine.pool);
