@@ -3,7 +3,7 @@
 import itertools
 import sys
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from typing import TypeVar
@@ -31,20 +31,23 @@ def points(grid: Grid) -> list[Point]:
     return [dict(zip(grid, values)) for values in itertools.product(*grid.values())]
 
 
+def with_progress(items: Iterable[Done], total: int) -> Iterable[Done]:
+    if not sys.stderr.isatty():
+        return items
+    from rich import console, progress  # slow to import
+
+    return progress.track(items, f"{total} jobs", total, console=console.Console(stderr=True),
+                          transient=True)
+
+
 def in_parallel(work: Callable[[Task], Done], tasks: Sequence[Task], jobs: int,
                 abandoned: threading.Event) -> list[Done]:
     """In the order of the tasks. After a failure or Ctrl-C, `abandoned` tells the rest to end."""
-    from rich import console, progress  # slow to import, and not needed for --help
-
-    bar = progress.Progress(progress.BarColumn(), progress.MofNCompleteColumn(),
-                            progress.TimeElapsedColumn(), console=console.Console(stderr=True),
-                            transient=True, redirect_stdout=False, disable=not sys.stderr.isatty())
     pool = ThreadPoolExecutor(jobs)
     try:
-        with bar:
-            futures = [pool.submit(work, task) for task in tasks]
-            for future in bar.track(as_completed(futures), total=len(futures)):
-                future.result()
+        futures = [pool.submit(work, task) for task in tasks]
+        for future in with_progress(as_completed(futures), len(futures)):
+            future.result()
         return [future.result() for future in futures]
     finally:
         abandoned.set()
