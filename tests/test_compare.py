@@ -62,9 +62,9 @@ def test_a_program_across_frames_a_tunable_and_an_argument(tmp_path):
 
 
 def test_the_thrashing_figure_runs(tmp_path):
-    found = rows("--figure", "thrashing", "--vary", "processes=1", "--timeout", TIMEOUT,
-                 cwd=tmp_path)
+    found = rows("--figure", "thrashing", "--vary", "processes=8", "--duration", 1, cwd=tmp_path)
     assert [(row["load_control"], row["status"]) for row in found] == [(0, 0), (1, 0)]
+    assert all(0 <= row["cpu_use"] <= 1 for row in found)
     assert (tmp_path / "thrashing.png").exists()
 
 

@@ -35,12 +35,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--figure", choices=list(FIGURES), help="redraw a classic, as NAME.png")
     parser.add_argument("--no-opt", action="store_true",
                         help="leave out opt, which holds the whole trace in memory")
+    parser.add_argument("--duration", metavar="S",
+                        help="stop each run of a program after S seconds, and measure that much")
     parser.add_argument("--jobs", metavar="N", help="runs at a time (default: one for each CPU)")
     group = parser.add_argument_group("the output")
     group.add_argument("--plot", metavar="FILE", type=Path, help="draw it, as .png or .svg")
     group.add_argument("--metric", metavar="NAME",
                        help="what to plot: faults, writebacks or hit_rate for a trace; "
-                       "major_faults, any other counter, seconds or throughput for a program")
+                       "major_faults, any other counter, seconds or cpu_use for a program")
     form = group.add_mutually_exclusive_group()
     form.add_argument("--csv", action="store_true", help="print CSV instead of a table")
     form.add_argument("--json", action="store_true", help="print JSON instead of a table")
@@ -56,7 +58,7 @@ def make_grid(args: argparse.Namespace, policies: list[str]) -> sweep.Grid:
     for name, text in (options.split_pair(pair, "--vary") for pair in args.vary):
         if name in ("policy", "frames"):
             raise ToolError(f"--vary {name} has an option of its own; write --{name} {text}")
-        if name == "processes" or re.fullmatch(r"([-0-9,: ]|\.\.)*", text):
+        if re.fullmatch(r"([-0-9,: ]|\.\.)*", text):
             grid[name] = parse_counts(text, f"--vary {name}", 0, 2**32 - 1)
         else:
             grid[name] = text.split(",")
@@ -67,7 +69,7 @@ def compare_trace(args: argparse.Namespace, jobs: int) -> Comparison:
     if len(args.subject) > 1:
         raise ToolError("give one trace, or put -- before a program and its arguments")
     for name, value in vars(args).items():
-        if name.startswith("machine_") and name != "machine_set" \
+        if name.startswith(("machine_", "duration")) and name != "machine_set" \
                 and value != args.parser.get_default(name):
             raise ToolError(f"--{name.removeprefix('machine_').replace('_', '-')} is for a "
                             "program; leave it out, or put -- before the program's name")
@@ -103,10 +105,13 @@ def compare_program(args: argparse.Namespace, jobs: int) -> Comparison:
 
     def check_metric(row: sweep.Row) -> None:
         if metric not in row and row["status"] == 0:
-            raise ToolError(f"there is no metric '{metric}'; use seconds, throughput or a counter")
+            raise ToolError(f"there is no metric '{metric}'; use seconds, cpu_use or a counter")
 
     grid = make_grid(args, [policy.name for policy in policies])
-    rows = sweep.over_program(options.to_machine(args, args.subject), grid, jobs, check_metric)
+    config = options.to_machine(args, args.subject)
+    if args.duration:
+        config.timeout = parse_count(args.duration, "--duration", 1, 10**6)
+    rows = sweep.over_program(config, grid, jobs, bool(args.duration), check_metric)
     shown = list(dict.fromkeys(["major_faults", "swap_ins", "swap_outs", "seconds", metric]))
     return Comparison(shlex.join(args.subject), grid, rows, metric, shown)
 

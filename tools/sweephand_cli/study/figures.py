@@ -29,6 +29,6 @@ FIGURES = {
                      "--refs '1 2 3 4 1 2 5 1 2 3 4 5' --policy fifo,lru --frames 1-7"),
     "thrashing": Figure("The thrashing cliff, and load control as its cure",
                         "--vary processes=1-8 --vary load_control=0,1 --frames 1200 --disk hdd "
-                        "--metric throughput",
-                        "batch --processes {processes} --size 1M --touches 2000000"),
+                        "--duration 8 --metric cpu_use",
+                        "batch --processes {processes} --size 1M --touches 4000000000"),
 }

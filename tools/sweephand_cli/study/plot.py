@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from sweephand_cli.errors import ToolError
-from sweephand_cli.study.sweep import Grid, Row
+from sweephand_cli.study.sweep import SHARES, Grid, Row
 
 SUFFIXES = (".png", ".svg")
 LABELS = {"hit_rate": "hit rate", "writebacks": "write-backs",
-          "throughput": "throughput (processes finished a second)"}
+          "cpu_use": "CPU use (time spent running programs)"}
 
 # Policies often coincide, so lines differ in dash and marker as well as in colour.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8c6d31")
@@ -52,7 +52,7 @@ def draw_lines(axes: Any, rows: Sequence[Row], x: str, others: Sequence[str], me
                               label="beyond opt")
     axes.set_xlabel(x)
     axes.set_ylabel(LABELS.get(metric, metric))
-    axes.set_ylim(0, 1 if metric == "hit_rate" else None)
+    axes.set_ylim(0, 1 if metric in SHARES else None)
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.grid(alpha=0.3)
     axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1.01, 1))
@@ -61,7 +61,7 @@ def draw_lines(axes: Any, rows: Sequence[Row], x: str, others: Sequence[str], me
 def draw_bars(axes: Any, rows: Sequence[Row], keys: Sequence[str], metric: str) -> None:
     bars = axes.barh([name_of(row, keys) for row in rows], [row[metric] for row in rows],
                      color=["black" if row["policy"] == "opt" else COLOURS[0] for row in rows])
-    axes.bar_label(bars, padding=3, fmt="%.3f" if metric == "hit_rate" else "%.10g")
+    axes.bar_label(bars, padding=3, fmt="%.3f" if metric in SHARES else "%.10g")
     for row in rows:
         if row["policy"] == "opt":
             axes.axvline(row[metric], color="black", linestyle=":", linewidth=1)
@@ -84,7 +84,7 @@ def draw(path: Path, title: str, rows: Sequence[Row], grid: Grid, metric: str) -
     else:
         draw_bars(axes, rows, varying or ["policy"], metric)
     measured = axes.yaxis if x else axes.xaxis
-    if metric == "hit_rate":
+    if metric in SHARES:
         measured.set_major_formatter(ticker.PercentFormatter(1))
     elif all(isinstance(row[metric], int) for row in rows):
         measured.get_major_locator().set_params(integer=True)

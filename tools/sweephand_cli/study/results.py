@@ -6,7 +6,7 @@ import json
 from dataclasses import dataclass
 
 from sweephand_cli.study.layout import columns
-from sweephand_cli.study.sweep import Grid, Row
+from sweephand_cli.study.sweep import SHARES, Grid, Row
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Comparison:
 def cell(row: Row, key: str) -> str:
     value = row.get(key, "-")
     if isinstance(value, float):
-        return f"{value:.2%}" if key == "hit_rate" else f"{value:.3f}"
+        return f"{value:.2%}" if key in SHARES else f"{value:.3f}"
     return str(value)
 
 

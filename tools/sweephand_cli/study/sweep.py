@@ -19,6 +19,8 @@ Point = dict[str, str | int]  # policy, frames, and whatever else varies
 Row = dict[str, Value]  # a point and what was measured there
 Grid = Mapping[str, Sequence[str | int]]
 
+SHARES = ("hit_rate", "cpu_use")  # measurements from 0 to 1
+
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 
@@ -100,9 +102,10 @@ def machine_at(base: machine.Machine, point: Point) -> machine.Machine:
                    frames=int(point["frames"]) if "frames" in point else None)
 
 
-def over_program(base: machine.Machine, grid: Grid, jobs: int,
+def over_program(base: machine.Machine, grid: Grid, jobs: int, endless: bool,
                  check: Callable[[Row], None]) -> list[Row]:
-    """`check` sees each row as soon as there is one, and may raise."""
+    """For an `endless` program the time limit is no failure. `check` sees each row as soon as
+    there is one, and may raise."""
     abandon = Abandon()
 
     def measure(task: tuple[Point, machine.Machine]) -> Row:
@@ -112,8 +115,10 @@ def over_program(base: machine.Machine, grid: Grid, jobs: int,
             where = ", ".join(f"{name}={value}" for name, value in point.items())
             raise ToolError(f"with {where}: {result.failure()}")
         seconds = result.stats.get("elapsed_us", 0) / 1e6 or result.seconds
-        row: Row = {**point, "status": result.status, "seconds": round(seconds, 3),
-                    "throughput": round(int(point.get("processes", 1)) / seconds, 4),
+        stopped_on_time = endless and result.timed_out and result.shut_down
+        row: Row = {**point, "status": 0 if stopped_on_time else result.status,
+                    "seconds": round(seconds, 3),
+                    "cpu_use": round(result.stats.get("user_us", 0) / 1e6 / seconds, 4),
                     **result.stats}
         check(row)
         return row
