@@ -27,8 +27,9 @@ FIGURES = {
                       f"--generate looping --pages 50 {HIT_RATES}"),
     "belady": Figure("Belady's anomaly: FIFO faults more with 4 frames than with 3",
                      "--refs '1 2 3 4 1 2 5 1 2 3 4 5' --policy fifo,lru --frames 1-7"),
-    "thrashing": Figure("The thrashing cliff, and load control as its cure",
-                        "--vary processes=1-8 --vary load_control=0,1 --frames 1200 --disk hdd "
-                        "--duration 8 --metric cpu_use",
-                        "batch --processes {processes} --size 1M --touches 4000000000"),
+    # Under a clock, a few jobs keep all their pages and starve the rest, so the CPU stays busy.
+    "thrashing": Figure("The thrashing cliff under random replacement, and its cure",
+                        "--vary processes=1-8 --vary load_control=0,1 --frames 700 --disk hdd "
+                        "--policy random --duration 10 --metric cpu_use",
+                        "batch --processes {processes} --size 512K --writes 0 --touches 4000000000"),
 }
