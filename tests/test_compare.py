@@ -8,6 +8,8 @@ import pytest
 from harness import TIMEOUT, refusal, tool
 from textbook import BELADY, mixture, results, spelled
 
+from sweephand_cli.study.figures import FIGURES
+
 
 def rows(*args, **options):
     return json.loads(tool("compare", "--json", *args, **options).stdout)
@@ -62,7 +64,9 @@ def test_a_program_across_frames_a_tunable_and_an_argument(tmp_path):
 
 
 def test_the_thrashing_figure_runs(tmp_path):
-    found = rows("--figure", "thrashing", "--vary", "processes=8", "--duration", 1, cwd=tmp_path)
+    briefly = [*FIGURES["thrashing"].program.split(), "--seconds", 1]
+    found = rows("--figure", "thrashing", "--vary", "processes=2", "--timeout", TIMEOUT,
+                 "--", *briefly, cwd=tmp_path)
     assert [(row["load_control"], row["status"]) for row in found] == [(0, 0), (1, 0)]
     assert all(0 <= row["cpu_use"] <= 1 for row in found)
     assert (tmp_path / "thrashing.png").exists()

@@ -35,8 +35,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--figure", choices=list(FIGURES), help="redraw a classic, as NAME.png")
     parser.add_argument("--no-opt", action="store_true",
                         help="leave out opt, which holds the whole trace in memory")
-    parser.add_argument("--duration", metavar="S",
-                        help="stop each run of a program after S seconds, and measure that much")
     parser.add_argument("--jobs", metavar="N", help="runs at a time (default: one for each CPU)")
     group = parser.add_argument_group("the output")
     group.add_argument("--plot", metavar="FILE", type=Path, help="draw it, as .png or .svg")
@@ -58,6 +56,8 @@ def make_grid(args: argparse.Namespace, policies: list[str]) -> sweep.Grid:
     for name, text in (options.split_pair(pair, "--vary") for pair in args.vary):
         if name in ("policy", "frames"):
             raise ToolError(f"--vary {name} has an option of its own; write --{name} {text}")
+        if name in ("status", "seconds", "cpu_use"):
+            raise ToolError(f"--vary {name}: that is a column of the results; choose another name")
         if re.fullmatch(r"([-0-9,: ]|\.\.)*", text):
             grid[name] = parse_counts(text, f"--vary {name}", 0, 2**32 - 1)
         else:
@@ -69,7 +69,7 @@ def compare_trace(args: argparse.Namespace, jobs: int) -> Comparison:
     if len(args.subject) > 1:
         raise ToolError("give one trace, or put -- before a program and its arguments")
     for name, value in vars(args).items():
-        if name.startswith(("machine_", "duration")) and name != "machine_set" \
+        if name.startswith("machine_") and name != "machine_set" \
                 and value != args.parser.get_default(name):
             raise ToolError(f"--{name.removeprefix('machine_').replace('_', '-')} is for a "
                             "program; leave it out, or put -- before the program's name")
@@ -108,10 +108,7 @@ def compare_program(args: argparse.Namespace, jobs: int) -> Comparison:
             raise ToolError(f"there is no metric '{metric}'; use seconds, cpu_use or a counter")
 
     grid = make_grid(args, [policy.name for policy in policies])
-    config = options.to_machine(args, args.subject)
-    if args.duration:
-        config.timeout = parse_count(args.duration, "--duration", 1, 10**6)
-    rows = sweep.over_program(config, grid, jobs, bool(args.duration), check_metric)
+    rows = sweep.over_program(options.to_machine(args, args.subject), grid, jobs, check_metric)
     shown = list(dict.fromkeys(["major_faults", "swap_ins", "swap_outs", "seconds", metric]))
     return Comparison(shlex.join(args.subject), grid, rows, metric, shown)
 

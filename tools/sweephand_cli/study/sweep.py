@@ -102,10 +102,9 @@ def machine_at(base: machine.Machine, point: Point) -> machine.Machine:
                    frames=int(point["frames"]) if "frames" in point else None)
 
 
-def over_program(base: machine.Machine, grid: Grid, jobs: int, endless: bool,
+def over_program(base: machine.Machine, grid: Grid, jobs: int,
                  check: Callable[[Row], None]) -> list[Row]:
-    """For an `endless` program the time limit is no failure. `check` sees each row as soon as
-    there is one, and may raise."""
+    """`check` sees each row as soon as there is one, and may raise."""
     abandon = Abandon()
 
     def measure(task: tuple[Point, machine.Machine]) -> Row:
@@ -115,9 +114,7 @@ def over_program(base: machine.Machine, grid: Grid, jobs: int, endless: bool,
             where = ", ".join(f"{name}={value}" for name, value in point.items())
             raise ToolError(f"with {where}: {result.failure()}")
         seconds = result.stats.get("elapsed_us", 0) / 1e6 or result.seconds
-        stopped_on_time = endless and result.timed_out and result.shut_down
-        row: Row = {**point, "status": 0 if stopped_on_time else result.status,
-                    "seconds": round(seconds, 3),
+        row: Row = {**point, "status": result.status, "seconds": round(seconds, 3),
                     "cpu_use": round(result.stats.get("user_us", 0) / 1e6 / seconds, 4),
                     **result.stats}
         check(row)
