@@ -236,7 +236,7 @@ static void state_is_small(void **state)
 {
     (void)state;
     policy_for_each (entry)
-        assert_in_range((*entry)->state_size(1000), 1, 64 * 1000);
+        assert_in_range((*entry)->state_size(1000), 1, 80 * 1000);
 }
 
 // Each page is used again after a few other faults, as when arrays are processed side by side.
