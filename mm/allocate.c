@@ -48,7 +48,8 @@ static bool wait_for_free_frame(void)
 static struct frame *take_and_notice(enum frame_state state, bool zero)
 {
     struct frame *frame = frame_take(state, zero);
-    pageout_notice();
+    if (frames_free() < watermarks.low)
+        pageout_notice();
     return frame;
 }
 
@@ -84,8 +85,8 @@ uint32_t allocate_spare_count(uint32_t wanted)
 
 bool allocate_should_fail(void)
 {
-    bool for_a_program = current->signals != NULL; // not for booting or shutting down
-    if (!for_a_program || tunables.fail_alloc == 0 || --tunables.fail_alloc > 0)
+    // Only those made for a program count, not those of booting or shutting down.
+    if (tunables.fail_alloc == 0 || !current->signals || --tunables.fail_alloc > 0)
         return false;
     counters.injected_failures++;
     return true;

@@ -1,5 +1,5 @@
 // Checking mode (`--set check=1`): the pager's invariants, tested as it runs. A broken one is a
-// panic that names it and the page. With the mode off, each of these returns at once.
+// panic that names it and the page.
 #pragma once
 
 #include "mm/frame.h"

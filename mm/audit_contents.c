@@ -50,14 +50,13 @@ static bool matches_slot(const struct frame *frame)
 
 void audit_freed(struct frame *frame)
 {
-    frame->poisoned = tunables.check;
-    if (frame->poisoned)
-        page_fill(frame_data(frame), POISON);
+    frame->poisoned = true;
+    page_fill(frame_data(frame), POISON);
 }
 
 void audit_reused(struct frame *frame)
 {
-    if (frame->poisoned && !is_filled_with(frame, POISON))
+    if (!is_filled_with(frame, POISON))
         audit_fail(frame, "nobody writes to a free frame");
     frame->poisoned = false;
 }

@@ -123,7 +123,8 @@ STAGE static bool fault_find_page(struct fault *fault)
 // Take a free frame. This is where a process waits, or evicts, when memory is short.
 STAGE static bool fault_get_frame(struct fault *fault, bool zero)
 {
-    reclaim_make_room(fault->pool);
+    if (pool_is_full(fault->pool))
+        reclaim_make_room(fault->pool);
     fault->frame = allocate_frame(zero);
     if (!fault->frame)
         return fail(fault, FAULT_NO_MEMORY);
@@ -160,7 +161,7 @@ STAGE static bool fault_wait_for_page(struct fault *fault)
     if (!page_wait(frame))
         return fail(fault, FAULT_IO_ERROR);
 
-    if (page_is_unclaimed(frame))
+    if (page_is_unclaimed(frame) && pool_is_full(fault->pool))
         reclaim_make_room(fault->pool);
     bool was_discarded = fault->store && frame->store != fault->store;
     return (entry_is_unchanged(fault) && !was_discarded) || fail(fault, FAULT_AGAIN);

@@ -12,6 +12,7 @@
 #include "mm/page.h"
 #include "mm/reclaim.h"
 #include "mm/space.h"
+#include "mm/tunables.h"
 
 static void count_fault(const struct fault *fault)
 {
@@ -76,12 +77,13 @@ STAGE static enum fault_kind fault_begin(struct fault *fault)
         continue;
     fault_finish(fault);
 
-    heap_free(fault->mapping);
+    if (fault->mapping)
+        heap_free(fault->mapping);
     if (fault->frame)
         page_unpin(fault->frame);
     if (!fault->pool->is_lesson) // a lesson keeps its own time
         reclaim_tick(fault->pool);
-    if (fault->kind != FAULT_REFERENCE)
+    if (tunables.check && fault->kind != FAULT_REFERENCE)
         audit_now_and_then();
     return fault->kind;
 }

@@ -10,7 +10,9 @@
 struct frame *frame_table;
 uint32_t frame_count;
 
-static uint32_t census[FRAME_KERNEL + 1], limit, zeroed_count;
+uint32_t census[FRAME_KERNEL + 1];
+
+static uint32_t limit, zeroed_count;
 
 // A free frame is on one of the first three. Named ones are reused last, and oldest first, to give
 // their pages the longest chance of rescue.
@@ -46,11 +48,6 @@ void frames_set_limit(uint32_t frames)
     }
 }
 
-uint32_t frames_in(enum frame_state state)
-{
-    return census[state];
-}
-
 uint32_t frames_limit(void)
 {
     return limit;
@@ -70,8 +67,10 @@ struct frame *frame_take(enum frame_state state, bool zero)
     struct frame *frame = choose(state, zero);
     list_remove(&frame->link);
     set_state(frame, state);
-    store_unname(frame);
-    audit_reused(frame);
+    if (frame->store)
+        store_unname(frame);
+    if (frame->poisoned)
+        audit_reused(frame);
 
     if (frame->zeroed) {
         zeroed_count--;
@@ -104,7 +103,8 @@ void frame_free(struct frame *frame)
         list_append(&named, &frame->link);
         return;
     }
-    audit_freed(frame);
+    if (tunables.check)
+        audit_freed(frame);
     list_prepend(frame->state == FRAME_FREE ? &blank : &spare, &frame->link);
 }
 
@@ -113,7 +113,8 @@ bool frame_zero_ahead(void)
     struct frame *frame = first_of(&blank);
     if (!frame || !tunables.idle_zero || zeroed_count >= ZEROED_STOCK)
         return false;
-    audit_reused(frame);
+    if (frame->poisoned)
+        audit_reused(frame);
     page_fill(frame_data(frame), 0);
     frame->zeroed = true;
     list_remove(&frame->link);

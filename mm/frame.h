@@ -70,6 +70,7 @@ struct frame {
 
 extern struct frame *frame_table;
 extern uint32_t frame_count;
+extern uint32_t census[]; // how many frames are in each state
 
 #define frame_for_each(item)                                                                       \
     for (struct frame * (item) = frame_table; (item) < frame_table + frame_count; (item)++)
@@ -97,8 +98,12 @@ void page_copy(void *to, const void *from);
 void frame_add(struct frame *frame);
 void frames_set_limit(uint32_t limit);
 
-uint32_t frames_in(enum frame_state state);
 uint32_t frames_limit(void);
+
+static inline uint32_t frames_in(enum frame_state state)
+{
+    return census[state];
+}
 
 static inline uint32_t frames_free(void)
 {

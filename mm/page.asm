@@ -2,7 +2,7 @@
 ; uses an SSE register, and it puts back what the user had there.
 
 PAGE_SIZE equ 4096
-STRIDE    equ 256
+STRIDE    equ 512
 
 section .text
 

@@ -104,11 +104,6 @@ STAGE void page_write(struct frame *frame)
     queue_transfer(frame, TRANSFER_WRITE);
 }
 
-bool page_is_unclaimed(const struct frame *frame)
-{
-    return (!frame->pool || frame->unclaimed) && !frame->evictor;
-}
-
 bool page_claim(struct frame *frame, struct pool *pool)
 {
     counters.prefetch_used += frame->prefetched;

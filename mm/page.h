@@ -19,7 +19,11 @@ bool page_wait(struct frame *frame);
 // Queues the write of a named page, which stays mapped. The caller starts the disk.
 void page_write(struct frame *frame);
 // Would page_claim() need an empty slot?
-bool page_is_unclaimed(const struct frame *frame);
+static inline bool page_is_unclaimed(const struct frame *frame)
+{
+    return (!frame->pool || frame->unclaimed) && !frame->evictor;
+}
+
 // Someone has asked for the page. If it was nobody's it joins their pool, and the result is true.
 bool page_claim(struct frame *frame, struct pool *pool);
 

@@ -50,8 +50,8 @@ static void punish_fault(const struct trap_frame *trap, uint32_t address, enum f
     const struct verdict *verdict = &fault_verdicts[kind];
     if (!signal_force(verdict->signal, (struct signal_cause){verdict->code, 0, address}))
         return;
-    log_line("%s (pid %d) killed by %s: %s 0x%08x by the instruction at 0x%08x: %s", current->name,
-             current->pid, verdict->signal == SIGBUS ? "SIGBUS" : "SIGSEGV",
+    log_line("process %s (pid %d) killed by %s: %s 0x%08x by the instruction at 0x%08x: %s",
+             current->name, current->pid, verdict->signal == SIGBUS ? "SIGBUS" : "SIGSEGV",
              access_name(trap, address), address, trap->eip,
              address >= USER_END ? "that is the kernel's memory" : verdict->why);
 }
@@ -90,6 +90,6 @@ void exception_other(struct trap_frame *trap)
         panic_at(trap->eip, trap->ebp, "%s in the kernel (vector %u, error 0x%x)", verdict.why,
                  trap->vector, trap->error);
     if (signal_force(verdict.signal, (struct signal_cause){verdict.code, 0, trap->eip}))
-        log_line("%s (pid %d) killed by signal %d: %s by the instruction at 0x%08x", current->name,
-                 current->pid, verdict.signal, verdict.why, trap->eip);
+        log_line("process %s (pid %d) killed by signal %d: %s by the instruction at 0x%08x",
+                 current->name, current->pid, verdict.signal, verdict.why, trap->eip);
 }

@@ -82,8 +82,13 @@ void segments_init(void)
 void segments_switch(uint32_t kernel_stack_top, const uint64_t *tls)
 {
     main_task.esp0 = kernel_stack_top;
-    for (int i = 0; i < TLS_SEGMENTS; i++)
-        gdt[TLS_FIRST_ENTRY + i] = tls[i] ? tls[i] : segment_for_tls(0, 0, false);
+    for (int i = 0; i < TLS_SEGMENTS; i++) {
+        uint64_t segment = tls[i] ? tls[i] : segment_for_tls(0, 0, false);
+        // A register keeps its own copy of a descriptor. Emptied, it is reloaded on the way out.
+        if (gdt[TLS_FIRST_ENTRY + i] != segment)
+            __asm__ volatile("mov %0, %%fs; mov %0, %%gs" : : "r"(0));
+        gdt[TLS_FIRST_ENTRY + i] = segment;
+    }
 }
 
 uint64_t segment_for_tls(uint32_t base, uint32_t limit, bool limit_in_pages)

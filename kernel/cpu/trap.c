@@ -7,6 +7,7 @@
 #include "kernel/syscall/syscall.h"
 #include "mm/instruction.h"
 #include "mm/load_control.h"
+#include "mm/space.h"
 
 // Interrupt gates, all of them, so the kernel always starts with interrupts off.
 enum {
@@ -48,7 +49,8 @@ void trap_init(void)
 static void before_user_mode(struct trap_frame *trap, int call)
 {
     sched_preempt();
-    load_control_obey();
+    if (current->space->working_set.suspended)
+        load_control_obey();
     signal_deliver(trap, call);
     sched_account(false);
 }

@@ -1,11 +1,20 @@
 ; Every way into the kernel, and the way out. Each stub completes a `struct trap_frame` (trap.h)
 ; on the kernel stack and calls trap_dispatch.
 
-KERNEL_DATA equ 0x10
+USER_DATA   equ 0x23                    ; flat, so it serves the kernel too
 STUB_COUNT  equ 48                      ; 32 exceptions and 16 interrupt lines
 
 section .text
 extern trap_dispatch
+
+; Loading a segment register is slow, and nearly always it holds the right selector already.
+%macro load_segment 2
+    mov eax, %1
+    cmp ax, %2
+    je %%done
+    mov %1, %2
+%%done:
+%endmacro
 
 %macro stub 1
 trap_stub_%1:
@@ -32,20 +41,20 @@ trap_entry:
     push fs
     push gs
     pushad
-    mov eax, KERNEL_DATA
-    mov ds, eax
-    mov es, eax
+    mov edx, USER_DATA
+    load_segment ds, dx
+    load_segment es, dx
     cld
     push esp
     call trap_dispatch
     add esp, 4
 trap_return:
+    load_segment gs, [esp + 32]
+    load_segment fs, [esp + 36]
+    load_segment es, [esp + 40]
+    load_segment ds, [esp + 44]
     popad
-    pop gs
-    pop fs
-    pop es
-    pop ds
-    add esp, 8                          ; vector and error code
+    add esp, 24                         ; the segments, the vector and the error code
     iret
 
 ; _Noreturn void trap_resume(struct trap_frame *trap): a new process's first trip to user mode.

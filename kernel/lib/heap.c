@@ -2,7 +2,6 @@
 #include "kernel/lib/heap.h"
 
 #include "kernel/lib/list.h"
-#include "kernel/lib/string.h"
 #include "mm/allocate.h"
 #include "mm/frame.h"
 
@@ -65,7 +64,9 @@ void *heap_alloc(size_t size)
         list_remove(&page->link);
     page->live++;
     live_objects++;
-    return memset(object, 0, size);
+    for (size_t word = 0; word * sizeof(uint32_t) < size; word++) // most are a few words
+        ((uint32_t *)object)[word] = 0;
+    return object;
 }
 
 void heap_free(void *object)

@@ -160,7 +160,7 @@ static void become(const struct image *image, struct space *space,
     for (uint32_t i = 0; i < image->program.segment_count; i++)
         failed |= clear_start_of_bss(&image->program.segments[i]) < 0;
     if (failed && !process_is_dying(current)) {
-        log_line("%s (pid %d) killed: its stack or data could not be set up", current->name,
+        log_line("process %s (pid %d) killed: its stack or data could not be set up", current->name,
                  current->pid);
         signal_send(current, SIGKILL);
     }

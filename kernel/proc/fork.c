@@ -105,7 +105,8 @@ SYSCALL(clone, uint32_t flags, uint32_t stack, int *parent_copy, void *tls, int 
     if (kind != SIGCHLD && kind != (CLONE_VM | CLONE_VFORK | SIGCHLD)) {
         static bool told;
         if (!told)
-            log_line("%s (pid %d) asked for a thread or a special kind of clone (flags 0x%x); only "
+            log_line("process %s (pid %d) asked for a thread or a special kind of clone (flags "
+                     "0x%x); only "
                      "fork and vfork are supported",
                      current->name, current->pid, flags);
         told = true;

@@ -110,11 +110,6 @@ struct process *process_start_thread(const char *name, void (*entry)(void))
     return thread;
 }
 
-bool process_is_dying(const struct process *process)
-{
-    return process->signals && (process->signals->pending & signal_bit(SIGKILL));
-}
-
 struct usage process_usage(const struct process *process)
 {
     struct usage usage = process->usage;

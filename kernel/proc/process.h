@@ -80,7 +80,10 @@ bool process_add_signals(struct process *process);
 void process_destroy(struct process *process);
 struct process *process_start_thread(const char *name, void (*entry)(void));
 // Has it been sent SIGKILL? Long waits then give up.
-bool process_is_dying(const struct process *process);
+static inline bool process_is_dying(const struct process *process)
+{
+    return process->signals && (process->signals->pending & signal_bit(SIGKILL));
+}
 
 _Noreturn void process_exit(int wait_status);
 // Gives up the address space, letting a parent that waits in vfork go on.

@@ -172,9 +172,10 @@ static void enter_handler(struct trap_frame *trap, int number)
             action->handler = (uint32_t)SIG_DFL;
         if (!process_is_dying(current) &&
             signal_force(SIGSEGV, (struct signal_cause){.code = SI_KERNEL}))
-            log_line("%s (pid %d) killed by SIGSEGV: no room on its stack, at 0x%08x, to handle "
-                     "signal %d at the instruction at 0x%08x",
-                     current->name, current->pid, trap->esp, number, trap->eip);
+            log_line(
+                "process %s (pid %d) killed by SIGSEGV: no room on its stack, at 0x%08x, to handle "
+                "signal %d at the instruction at 0x%08x",
+                current->name, current->pid, trap->esp, number, trap->eip);
         return;
     }
     signal_set_blocked(signals->blocked | action->mask |

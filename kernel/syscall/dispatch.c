@@ -29,8 +29,8 @@ static int refuse_unknown(uint32_t number)
 {
     static bool logged[SYSCALL_LIMIT + 1]; // the last stands for every larger number
     if (!logged[MIN(number, SYSCALL_LIMIT)])
-        log_line("%s (pid %d) made unknown system call %u, which returns ENOSYS", current->name,
-                 current->pid, number);
+        log_line("process %s (pid %d) made unknown system call %u, which returns ENOSYS",
+                 current->name, current->pid, number);
     logged[MIN(number, SYSCALL_LIMIT)] = true;
     return -ENOSYS;
 }
