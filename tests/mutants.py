@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from sweephand_cli import build, paths
+from sweephand_cli import paths
 
 
 class Mutant(NamedTuple):
@@ -25,8 +25,7 @@ RACES = "test_stress.py::test_forced_races"
 MUTANTS = {
     "tlb-flush": Mutant("mm/pagetable.c", "cpu_invalidate_page(address);", "(void)address;",
                         "test_memory.py::test_cases[protection]"),
-    "dirty-recheck": Mutant("mm/evict.c", "dirty_again = frame_is_dirty(frame);",
-                            "dirty_again = false;", RACES),
+    "dirty-recheck": Mutant("mm/evict.c", "if (!dirty_again && ", "if (", RACES),
     # Only for a page that someone else is reading; without the other waits it could not boot.
     "busy-wait": Mutant("mm/fault.c", "if (!page_wait(frame))",
                         "if (fault->kind != FAULT_CACHED && !page_wait(frame))", RACES),
@@ -42,12 +41,6 @@ MUTANTS = {
 def mutate(mutant, text):
     assert text.count(mutant.original) == 1, f"{mutant.file} has changed; update tests/mutants.py"
     return text.replace(mutant.original, mutant.replacement)
-
-
-def copy_checkout(tree):
-    for name in {name.split("/")[0] for name in build.SOURCES} | {"pytest.ini"}:
-        copy = shutil.copytree if (paths.ROOT / name).is_dir() else shutil.copy
-        copy(paths.ROOT / name, tree / name)
 
 
 def complaint_of(tree, test):
@@ -73,7 +66,8 @@ def main():
     survivors = 0
     with tempfile.TemporaryDirectory() as scratch:
         tree = Path(scratch)
-        copy_checkout(tree)
+        shutil.copytree(paths.ROOT, tree, dirs_exist_ok=True,
+                        ignore=shutil.ignore_patterns(".*", "__pycache__", "build"))
         for test in sorted({MUTANTS[name].test for name in names}):
             if complaint := complaint_of(tree, test):
                 sys.exit(f"{test} fails with nothing removed: {complaint}")
