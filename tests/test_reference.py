@@ -1,0 +1,40 @@
+"""The manual's tables of tunables and counters say what the kernel's definitions say."""
+
+import re
+
+from sweephand_cli import paths
+
+
+def table_rows(page):
+    lines = (paths.ROOT / "docs" / page).read_text().splitlines()
+    return [line.strip("| ").split(" | ") for line in lines if line.startswith("| `")]
+
+
+def test_every_tunable_is_listed_with_its_default_range_and_meaning():
+    source = (paths.ROOT / "mm/tunables.def").read_text()
+    defined = [[f"`{name}`", initial, f"{least} to {int(most):,}", meaning]
+               for name, initial, least, most, meaning
+               in re.findall(r'^TUNABLE\((\w+), (\d+), (\d+), (\d+), "(.*)"\)', source, re.M)]
+    assert len(defined) == source.count("\nTUNABLE(")
+    assert [row for row in table_rows("tunables.md") if len(row) == 4] == defined
+
+
+def test_every_counter_is_listed_with_its_meaning():
+    source = (paths.ROOT / "kernel/report/counters.def").read_text()
+    defined = [[f"`{name}`", meaning]
+               for name, meaning in re.findall(r'^COUNTER\((\w+), "(.*)"\)', source, re.M)]
+    assert len(defined) == source.count("\nCOUNTER(")
+    assert table_rows("counters.md") == defined
+
+
+def test_the_reading_order_names_every_file_of_the_pager():
+    page = (paths.ROOT / "docs/paging.md").read_text()
+    named = {name.rpartition(".")[0] for name in re.findall(r"`(\w+\.(?:c|h|asm))`", page)}
+    assert named == {path.stem for path in (paths.ROOT / "mm").iterdir() if path.is_file()}
+
+
+def test_links_between_pages_lead_somewhere():
+    pages = [paths.ROOT / "README.md", *(paths.ROOT / "docs").rglob("*.md")]
+    targets = [page.parent / link for page in pages
+               for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())]
+    assert targets and [target for target in targets if not target.exists()] == []
