@@ -18,7 +18,7 @@
 // Shared with the children, so that each carries on where the last one died.
 static struct {
     volatile uint32_t calls, successes;
-    volatile bool saw_secret;
+    volatile uint32_t seen, seen_at, last_call; // of a word that should have been out of reach
     bool absent[CALL_NUMBERS];
 } * progress;
 
@@ -61,10 +61,15 @@ static uint32_t wild_argument(void)
 
 static void look_for_secret(const page *pages, size_t count)
 {
-    for (size_t p = 0; p < count; p++)
-        for (size_t i = 0; i < PAGE_WORDS; i++)
-            if (pages[p].words[i] == SECRET || pages[p].words[i] == POISON)
-                progress->saw_secret = true;
+    const volatile uint32_t *start = (const volatile uint32_t *)pages,
+                            *end = start + count * PAGE_WORDS;
+    for (const volatile uint32_t *word = start; word < end; word++) {
+        if (*word == SECRET || *word == POISON) {
+            progress->seen = *word;
+            progress->seen_at = (uintptr_t)word;
+            _exit(1);
+        }
+    }
 }
 
 // Gives a file blocks by writing one word of each, and reads them back from the disk.
@@ -138,6 +143,7 @@ static void child_main(void)
         for (int i = 0; i < 6; i++)
             a[i] = wild_argument();
         progress->calls++;
+        progress->last_call = number;
         long result = syscall(number ? number : SYS_lesson, a[0], a[1], a[2], a[3], a[4], a[5]);
         progress->absent[number] =
             result == -1 && errno == ENOSYS && number != SYS_clone && number != SYS_futex;
@@ -211,14 +217,19 @@ int main(int argc, char **argv)
         keeper_main(turn, done);
     close(done.ends[1]);
 
-    progress = (void *)pages_new_shared(1);
+    // Far from the children's buffers, which a call may overrun.
+    progress =
+        mmap(address(0x5a5a5000), PAGE, READ_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
+    CHECK(progress != MAP_FAILED);
     for (; progress->calls < calls; seed++) {
         if (seed % 32 == 0) {
             gate_open(turn);
             gate_pass(done);
         }
         run_child(seed);
-        CHECK(!progress->saw_secret);
+        if (progress->seen)
+            FAIL("a child saw %#x at %#x, after system call %u", progress->seen, progress->seen_at,
+                 progress->last_call);
     }
     gate_open(turn);
     close(turn.ends[1]);
