@@ -28,6 +28,8 @@ from sweephand_cli.main import command_names
     ("run --get x:absent/x hello", "no directory absent"),
     ("run --stats absent/x hello", "no directory absent"),
     ("run --stats . hello", "is a directory"),
+    ("run --root-image . hello", "is a directory"),
+    ("run --add /dev/null:/proc/x hello", "would hide"),
     ("run --root-size 1M sh", "--root-size"),
     ("run helo", "hello, hog"),
     ("run absent.c", "no file absent.c"),

@@ -60,6 +60,11 @@ def test_adding_never_writes_through_a_link(tmp_path):
     assert (tree / "work/kept").read_text() == (tree / "up").read_text() == "new"
 
 
+def test_adding_the_current_directory_adds_its_contents(tmp_path):
+    (tmp_path / "note").write_text("here")
+    assert tool("run", "--boot", "direct", "--add", ".", "ls", cwd=tmp_path).stdout == b"note\n"
+
+
 def test_a_root_image_is_kept_and_used_again(tmp_path):
     image = tmp_path / "a, b.img"
     shell("echo remembered >note", root_image=image, root_size="8M", disk="ssd")

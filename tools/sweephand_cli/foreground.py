@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from sweephand_cli import machine, observe, sizes, summary, terminal
-from sweephand_cli.errors import EXIT_FAILURE, ToolError
+from sweephand_cli.errors import EXIT_FAILURE
 from sweephand_cli.machine import Listener, Machine, Result, Session, Streams, transfer
 from sweephand_cli.machine.programs import GUEST_BIN
 from sweephand_cli.machine.session import QUIT_KEY_NAME
@@ -106,11 +106,9 @@ def describe(config: Machine) -> dict[str, object]:
 
 
 def run(config: Machine, args: argparse.Namespace, listeners: Sequence[Listener] = ()) -> int:
-    for option, path in (("--stats", args.stats), ("--log", args.log), ("--screen", config.screen)):
+    for option, path in (("--stats", args.stats), ("--log", args.log)):
         if path:
             transfer.check_writable(path, option)
-            if path.is_dir():
-                raise ToolError(f"{option}: {path} is a directory; name a file")
     config.events = observe.wanted(args)
     streams = Streams(0, 1, 2, 0 if args.watch else terminal.terminal_mask())
     observer = observe.Observer(args, [config.program, *config.args], describe(config))

@@ -23,7 +23,7 @@ def run(machine: Machine, listeners: Sequence[Listener] = (),
         streams: Streams | None = None) -> Result:
     """Raises ToolError only if the machine cannot be started; a panic is a Result."""
     machine.check()
-    transfer.check_destinations(machine.get)
+    transfer.check_destinations(machine)
     build.ensure("kernel", "programs")
     with Workspace() as workspace:
         program = programs.resolve(machine, workspace.directory)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sweephand_cli import host
 from sweephand_cli.errors import ToolError
-from sweephand_cli.machine.config import WORK
+from sweephand_cli.machine.config import WORK, Machine
 
 
 def guest_path(text: str) -> str:
@@ -40,7 +40,9 @@ def add(source: Path, guest: str, tree: Path) -> None:
     tree = tree.resolve()
     target = tree / guest_path(guest)[1:]
     if not guest or guest.endswith("/") or target.is_dir() and not source.is_dir():
-        target /= os.path.basename(os.path.abspath(source))
+        target /= source.resolve().name if source.name == ".." else source.name  # "." has none
+    if target.is_relative_to(tree / "dev") or target.is_relative_to(tree / "proc"):
+        raise ToolError(f"--add: the kernel's own files would hide {guest}; give another name")
     parent = target.parent.resolve() if target != tree else tree
     if not parent.is_relative_to(tree):
         raise ToolError(f"--add: {guest} leads through a symbolic link; name the real directory")
@@ -59,17 +61,23 @@ def add(source: Path, guest: str, tree: Path) -> None:
         raise ToolError(f"--add: a file is in the way of {guest}; give another name") from None
 
 
-def check_writable(path: Path, option: str) -> None:
+def check_writable(path: Path, option: str, may_be_directory: bool = False) -> None:
     """Asked before a run, so that its results are not lost to a typing mistake."""
+    if path.is_dir() and not may_be_directory:
+        raise ToolError(f"{option}: {path} is a directory; name a file")
     if not path.parent.is_dir():
         raise ToolError(f"{option}: there is no directory {path.parent}; make it first")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise ToolError(f"{option}: {path} cannot be written; choose another place")
 
 
-def check_destinations(wanted: Sequence[tuple[str, Path]]) -> None:
-    for _, destination in wanted:
-        check_writable(destination, "--get")
+def check_destinations(machine: Machine) -> None:
+    for _, destination in machine.get:
+        check_writable(destination, "--get", may_be_directory=True)
+    for option, path in (("--root-image", machine.root_image), ("--screen", machine.screen),
+                         ("--swap-image", machine.swap_image)):
+        if path:
+            check_writable(path, option)
 
 
 def get(guest: str, destination: Path, image: Path, scratch: Path) -> None:
