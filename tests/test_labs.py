@@ -69,7 +69,8 @@ def test_every_lab_is_listed_whole_and_tested():
         text = (LABS / name).read_text()
         assert re.findall("^## (.*)", text, re.M) == ["Question", "Commands", "What to look for",
                                                       "Answer"]
-        assert all((LABS / link).exists() for link in re.findall(r"\]\(([^)#]+)", text))
+        for link in re.findall(r"\]\(([^)#]+)", text):
+            assert (LABS / link).exists(), link
         assert f"test_lab_{name[0]}" in globals()
 
 
@@ -147,7 +148,7 @@ def test_lab_7(lab):
 
 def test_lab_8(lab):
     alone, thrashing, cured, _, _ = lab("8-thrashing.md")
-    assert numbers("swap # pages in", alone) == 0
+    assert re.search("swap +not used", alone)
     assert faults(thrashing)[0] > 1000 and "suspension" not in thrashing
     assert faults(cured)[0] < faults(thrashing)[0] / 2 and "suspension" in cured
 
@@ -155,9 +156,8 @@ def test_lab_8(lab):
 def test_lab_9(tmp_path):
     """In a copy of the checkout, with its build, so that only the new file is compiled."""
     build.ensure("kernel", "programs", "sim")
-    for name in {*build.SOURCES, "tools", "docs"} - {"tools/sim"}:
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        subprocess.run(["cp", "-pR", paths.ROOT / name, tmp_path / name], check=True)
+    shutil.copytree(paths.ROOT, tmp_path, dirs_exist_ok=True,
+                    ignore=shutil.ignore_patterns(".*", "build", paths.BUILD.name, "__pycache__"))
     for name in ("obj", "host-obj", "user-obj", "user"):
         shutil.copytree(paths.BUILD / name, tmp_path / "build" / name)
     _, skewed, looping, replayed, program = outputs_of(

@@ -56,8 +56,7 @@ int main(void)
     private[0] = 2;
     map(both, MAP_PRIVATE, file)[0] = 1;
 
-    char here;
-    volatile char *stack = &here;
+    char *volatile stack = __builtin_frame_address(0);
     write_illegally(stack - (64 << 10));
     write_illegally(stack - (8 << 20) - (64 << 10));
     write_illegally(map(both, MAP_SHARED, file) + PAGE);
