@@ -54,6 +54,20 @@ def test_swap(tmp_path, case, failures, retires):
     assert len(logged(result)) < 30  # no flood
 
 
+def test_checking_mode_notices_a_page_that_changed_in_swap(tmp_path):
+    image = tmp_path / "swap.img"
+
+    class Vandal(machine.Listener):
+        def stdout(self, data):
+            with open(image, "r+b") as swap:
+                swap.seek(swap.read().index(stamped(FIRST, 1)) + 1000)
+                swap.write(b"oops")
+
+    result = run(program("failing_disks"), "swap_is_silently_corrupted", swap="1M", status=125,
+                 swap_image=image, settings={"check": 1}, listeners=[Vandal()])
+    assert "comes back from swap as it left" in result.failure() and "slot" in result.failure()
+
+
 @pytest.mark.parametrize("case, operation", [("a_failed_file_read_is_sigbus_or_eio", "read"),
                                              ("a_failed_file_write_is_reported", "write")])
 def test_a_bad_block_in_a_file(tmp_path, case, operation):

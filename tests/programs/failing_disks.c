@@ -57,6 +57,19 @@ GUEST_CASE(a_failed_prefetch_harms_nobody)
     CHECK_PAGES(one, 1, FIRST);
 }
 
+// The host overwrites swap once we have spoken, and no error tells of it.
+GUEST_CASE(swap_is_silently_corrupted)
+{
+    page *one = pages_new(1, FIRST);
+    pages_evict(one, 1);
+    dprintf(1, "evicted\n");
+    for (;;) {
+        usleep(10000);
+        CHECK_PAGES(one, 1, FIRST);
+        pages_evict(one, 1);
+    }
+}
+
 // Page 2 of the file "damaged" cannot be read.
 GUEST_CASE(a_failed_file_read_is_sigbus_or_eio)
 {
