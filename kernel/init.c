@@ -58,7 +58,8 @@ static void start_paging(void)
     swap_init(options.swap);
     uint32_t available = frames_in(FRAME_SPARE);
     if (options.frames && (options.frames < FEWEST_FRAMES || options.frames > available))
-        fatal("frames must be from %u to %u with this much RAM; change --frames or --mem",
+        fatal("frames must be from %u to %u with this much RAM; change --frames or --mem, or for "
+              "an exercise with fewer use `sweephand replay`",
               FEWEST_FRAMES, available);
     frames_set_limit(options.frames ? options.frames : available);
 

@@ -11,9 +11,13 @@
 #include "mm/swap.h"
 #include "mm/tunables.h"
 
+#define LEAST_ROOM 4
+
 uint32_t prefetch_limit(void)
 {
-    return MIN(tunables.readahead, watermarks.low - watermarks.min);
+    // With a handful of frames, a wrong guess costs a page that is needed.
+    uint32_t room = watermarks.low - watermarks.min;
+    return room < LEAST_ROOM ? 0 : MIN(tunables.readahead, room);
 }
 
 bool prefetch_page(struct store *store, uint32_t index)

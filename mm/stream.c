@@ -1,7 +1,7 @@
 #include "mm/stream.h"
 
 #define FIRST_WINDOW 4
-#define FIRST_STEP   2 // how far apart two pages may be, and suggest a direction
+#define FIRST_STEP   2 // how far apart pages may be, and start a stream
 #define LONGEST_GAP  8 // pages that are resident do not fault, so a sweep seems to skip them
 
 // How far `page` lies beyond `origin`, in the stream's direction.
@@ -17,7 +17,7 @@ bool stream_continues(const struct stream *stream, uint32_t page)
     if (stream->direction == 0)
         return page - stream->last + FIRST_STEP <= 2 * FIRST_STEP;
     return ahead_of(stream, stream->last, page) >= 0 &&
-           ahead_of(stream, stream->frontier, page) <= LONGEST_GAP;
+           ahead_of(stream, stream->frontier, page) <= (stream->window ? LONGEST_GAP : FIRST_STEP);
 }
 
 // Stops at the edge of an aligned block of pages, so that the next request is one whole block.
