@@ -1,7 +1,6 @@
 // Round robin, on one queue. The boot thread becomes the idle thread, which is on no queue.
 #include "kernel/proc/sched.h"
 
-#include "drivers/disk.h"
 #include "kernel/cpu/clock.h"
 #include "kernel/cpu/x86.h"
 #include "kernel/proc/process.h"
@@ -9,7 +8,6 @@
 #include "mm/frame.h"
 #include "mm/instruction.h"
 #include "mm/pagetable.h"
-#include "mm/tunables.h"
 
 #define SLICE_TICKS 2
 
@@ -153,22 +151,14 @@ void sched_leave(void)
     panic("a dead process ran again");
 }
 
-// Waking a halted CPU can take as long as a fast disk does, so first wait a little without halting.
-static void wait_for_work(void)
-{
-    uint64_t patience = clock_now() + tunables.idle_poll_us * NS_PER_US;
-    while (list_empty(&runnable)) {
-        if (frame_zero_ahead() || (disk_any_busy() && clock_now() < patience))
-            cpu_take_interrupts();
-        else
-            cpu_wait_for_interrupt();
-    }
-}
-
 void sched_idle(void)
 {
     for (;;) {
-        wait_for_work();
-        switch_to_next();
+        if (!list_empty(&runnable))
+            switch_to_next();
+        else if (frame_zero_ahead())
+            cpu_take_interrupts();
+        else
+            cpu_wait_for_interrupt();
     }
 }
