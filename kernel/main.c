@@ -33,6 +33,7 @@ static void timer_interrupt(void)
     sched_tick();
     alarm_tick();
     disk_tick();
+    pagetable_tick();
     load_control_tick();
     sample_tick();
 }

@@ -1,11 +1,14 @@
 #include "mm/pagetable.h"
 
+#include "kernel/cpu/clock.h"
 #include "kernel/cpu/x86.h"
 #include "kernel/lib/string.h"
+#include "kernel/proc/sched.h"
 #include "mm/allocate.h"
 #include "mm/space.h"
 
 #define PDE_LARGE        0x080U
+#define FLUSH_INTERVAL   (30 * NS_PER_MS) // of time in user mode
 #define FIRST_KERNEL_PDE (KERNEL_BASE / TABLE_SPAN)
 
 extern const char kernel_start[], kernel_read_only_end[], boot_stack_guard[];
@@ -37,12 +40,28 @@ void pagetable_init(void)
     cpu_load_directory(physical_address(kernel_directory));
 }
 
+static void load_active_directory(void)
+{
+    cpu_load_directory(physical_address(active_space ? active_space->directory : kernel_directory));
+}
+
 void pagetable_activate(struct space *space)
 {
     if (space == active_space)
         return;
     active_space = space;
-    cpu_load_directory(physical_address(space ? space->directory : kernel_directory));
+    load_active_directory();
+}
+
+// Nothing depends on this. QEMU fits the size of its TLB to the program only when the TLB is
+// emptied, so a process that ran alone would be left with 256 entries for ever.
+void pagetable_tick(void)
+{
+    static uint64_t flushed_at;
+    if (cpu_time.user_ns - flushed_at < FLUSH_INTERVAL)
+        return;
+    flushed_at = cpu_time.user_ns;
+    load_active_directory();
 }
 
 uint32_t pagetable_kernel_physical(uint32_t address)

@@ -17,6 +17,8 @@ extern struct space *active_space;
 void pagetable_init(void);
 // Null for the kernel's own.
 void pagetable_activate(struct space *space);
+// For the timer interrupt.
+void pagetable_tick(void);
 // 0 if it is not mapped.
 uint32_t pagetable_kernel_physical(uint32_t address);
 
