@@ -11,7 +11,9 @@
 #include "mm/prefetch.h"
 #include "mm/tunables.h"
 
-#define INTERVAL (100 * NS_PER_MS)
+#define INTERVAL           (100 * NS_PER_MS)
+#define SHORTEST_TURN      NS_PER_SECOND
+#define EXCHANGES_PER_TURN 5
 
 // The working sets of the processes that want to run and may.
 struct demand {
@@ -51,17 +53,28 @@ static bool is_overload(struct demand demand)
     return demand.total > available() && demand.total - demand.largest > available() / 8;
 }
 
-static bool has_had_a_turn(const struct working_set *set, uint64_t now)
+// Long enough that swapping all of memory out and in again is a small part of it.
+static uint64_t turn_length(void)
 {
-    return set->since == 0 || now - set->since >= tunables.turn_ms * NS_PER_MS;
+    if (tunables.turn_ms)
+        return tunables.turn_ms * NS_PER_MS;
+    uint64_t request_us = counters.disk_busy_us / (counters.disk_reads + counters.disk_writes + 1);
+    uint64_t exchange = 2 * frames_limit() / DISK_MAX_PAGES * request_us * NS_PER_US;
+    return MAX(EXCHANGES_PER_TURN * exchange, SHORTEST_TURN);
 }
 
-// Of those big enough to matter, the one that has been in memory longest.
-static struct process *choose_to_suspend(uint64_t now)
+static bool has_had_a_turn(const struct working_set *set, uint64_t now)
+{
+    return set->since == 0 || now - set->since >= turn_length();
+}
+
+// Of those big enough to matter, the one that has been in memory longest. If all are in the middle
+// of their turns, then one has outgrown its estimate, and the last to come is the first to go.
+static struct process *choose_among(bool mid_turn, uint64_t now)
 {
     uint32_t largest = 0;
     process_for_each (process)
-        if (competes(set_of(process)) && has_had_a_turn(set_of(process), now))
+        if (competes(set_of(process)) && has_had_a_turn(set_of(process), now) != mid_turn)
             largest = MAX(largest, set_of(process)->pages);
     if (largest < available() / PROCESS_LIMIT)
         return NULL;
@@ -69,11 +82,18 @@ static struct process *choose_to_suspend(uint64_t now)
     struct process *choice = NULL;
     process_for_each (process) {
         const struct working_set *set = set_of(process);
-        if (competes(set) && has_had_a_turn(set, now) && set->pages * 2 >= largest &&
-            (!choice || set->since <= set_of(choice)->since))
+        if (!competes(set) || has_had_a_turn(set, now) == mid_turn || set->pages * 2 < largest)
+            continue;
+        if (!choice || (set->since > set_of(choice)->since) == mid_turn)
             choice = process;
     }
     return choice;
+}
+
+static struct process *choose_to_suspend(uint64_t now)
+{
+    struct process *choice = choose_among(false, now);
+    return choice ? choice : choose_among(true, now);
 }
 
 static struct process *longest_suspended(void)
@@ -108,6 +128,7 @@ static void set_suspended(struct process *process, bool suspended, uint64_t now)
           demand_with(0).total, available());
     *(suspended ? &counters.suspensions : &counters.resumptions) += 1;
     set->suspended = suspended;
+    set->should_swap_in = !suspended;
     set->active = true;
     set->since = now;
     wakeup(set);
@@ -122,7 +143,9 @@ static void survey(void)
             continue;
         set->active = process->state == PROCESS_RUNNABLE || process->state == PROCESS_WAITING ||
                       process->usage.user_ns != set->cpu_seen;
+        set->is_refaulting = process->usage.major_faults != set->faults_seen;
         set->cpu_seen = process->usage.user_ns;
+        set->faults_seen = process->usage.major_faults;
         working_set_measure(process);
     }
 }
@@ -135,21 +158,9 @@ static bool several_processes_have_spaces(void)
     return count > 1;
 }
 
-void load_control_tick(void)
+// Strictly in order of waiting, so nobody starves. True if one of them needs others to make room.
+static bool resume_those_due(uint64_t now)
 {
-    static uint64_t due, evictions_seen;
-    uint64_t now = clock_now();
-    if (now < due)
-        return;
-    due = now + INTERVAL;
-    uint64_t evictions = counters.daemon_reclaimed + counters.direct_reclaimed;
-    bool under_pressure = tunables.load_control && evictions != evictions_seen;
-    evictions_seen = evictions;
-    if (!longest_suspended() && !(under_pressure && several_processes_have_spaces()))
-        return;
-    survey();
-
-    // Strictly in order of waiting, so nobody starves.
     bool displacing = false;
     for (struct process *next; (next = longest_suspended());) {
         bool fits = !tunables.load_control || !is_overload(demand_with(set_of(next)->pages));
@@ -158,9 +169,40 @@ void load_control_tick(void)
         displacing |= !fits;
         set_suspended(next, false, now);
     }
-    for (struct process *victim; (under_pressure || displacing) && is_overload(demand_with(0)) &&
-                                 (victim = choose_to_suspend(now));)
-        set_suspended(victim, true, now);
+    return displacing;
+}
+
+// Those left running lost pages in the crush too. Now that there is room, they may have them back
+// in clusters rather than a fault at a time.
+static void restore_survivors(void)
+{
+    if (demand_with(0).total > available())
+        return;
+    process_for_each (process)
+        if (competes(set_of(process)) && set_of(process)->is_refaulting &&
+            (longest_suspended() || set_of(process)->since))
+            set_of(process)->should_swap_in = true;
+}
+
+void load_control_tick(void)
+{
+    static uint64_t due, paging_seen;
+    uint64_t now = clock_now();
+    if (now < due)
+        return;
+    due = now + INTERVAL;
+    uint64_t paging = counters.daemon_reclaimed + counters.direct_reclaimed + counters.swap_ins;
+    bool under_pressure = tunables.load_control && paging != paging_seen;
+    paging_seen = paging;
+    if (!longest_suspended() && !(under_pressure && several_processes_have_spaces()))
+        return;
+
+    survey();
+    if (resume_those_due(now) || under_pressure)
+        for (struct process *victim;
+             is_overload(demand_with(0)) && (victim = choose_to_suspend(now));)
+            set_suspended(victim, true, now);
+    restore_survivors();
 }
 
 STAGE static void swap_out(struct space *space)
@@ -176,17 +218,20 @@ STAGE static void swap_out(struct space *space)
 
 STAGE static void swap_in(struct space *space)
 {
+    space->working_set.should_swap_in = false;
     prefetch_range(space, 0, USER_END, true, available());
 }
 
 void load_control_obey(void)
 {
     struct working_set *set = set_of(current);
-    if (!set || !set->suspended || signal_pending(current))
+    if (!set || signal_pending(current))
         return;
-    swap_out(current->space);
+    if (set->suspended)
+        swap_out(current->space);
     while (set->suspended)
         if (sleep_interruptible(set, NO_DEADLINE) < 0)
             return; // to act on the signal; if it lives, its next trap brings it back here
-    swap_in(current->space);
+    if (set->should_swap_in)
+        swap_in(current->space);
 }

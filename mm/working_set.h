@@ -17,8 +17,11 @@ struct working_set {
 
     // Load control's.
     bool suspended, active;
+    bool is_refaulting; // it took major faults since the last survey
+    bool should_swap_in;
     uint64_t since; // when it was last suspended or resumed
     uint64_t cpu_seen;
+    uint32_t faults_seen;
 };
 
 // Brings `pages` up to date. Never sleeps.

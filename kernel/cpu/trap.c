@@ -48,8 +48,9 @@ void trap_init(void)
 // The one place where a process is preempted, swapped out or signalled: it holds nothing here.
 static void before_user_mode(struct trap_frame *trap, int call)
 {
+    const struct working_set *set = &current->space->working_set;
     sched_preempt();
-    if (current->space->working_set.suspended)
+    if (set->suspended || set->should_swap_in)
         load_control_obey();
     signal_deliver(trap, call);
     sched_account(false);
