@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bench import tables
+from bench.cases import FRAMES
 from bench.ours import Sweephand
 
-FRAMES = 1024
-JOB_PAGES = 256
+JOB_PAGES = FRAMES // 4
 JOB_TOUCHES = 5_000_000
 PROCESSES = (1, 2, 3, 4, 6, 8)  # the last needs twice the frames
-LIMIT = 60  # seconds, with load control
-PATIENCE = 3  # without it a batch might take hours, so it gets this many times as long
-LAST_PATIENCE = 8
+OTHER_JOB_TOUCHES = (1_000_000, 25_000_000)  # the gain depends on how much there is to compute
+LIMIT = 120  # seconds, with load control
+PATIENCE = 20  # without it a batch might take hours, so it gets this many times as long
 
 
 class Point(NamedTuple):
@@ -30,16 +30,21 @@ class Point(NamedTuple):
         return f"{self.seconds:.1f}" if self.finished else f"> {self.seconds:.1f}"
 
 
-def measure(kernel: Sweephand, processes: int, control: bool, limit: int) -> Point:
+def measure(kernel: Sweephand, processes: int, touches: int, control: bool, limit: int) -> Point:
     config = kernel.machine(f"batch --processes {processes} --size {JOB_PAGES * 4}K "
-                            f"--touches {JOB_TOUCHES} --seconds {limit}")
+                            f"--touches {touches} --seconds {limit}")
     settings: dict[str, str | int] = {**config.settings, "load_control": int(control)}
-    output = kernel.run(replace(config, frames=FRAMES, disk="hdd", settings=settings,
+    output = kernel.run(replace(config, disk="hdd", settings=settings,
                                 timeout=limit + 120)).stdout.decode()
-    ((touches, seconds),) = re.findall(r"batch: (\d+) touches in ([0-9.]+) s", output)
-    point = Point(int(touches), float(seconds), "batch: ok" in output)
+    ((done, seconds),) = re.findall(r"batch: (\d+) touches in ([0-9.]+) s", output)
+    point = Point(int(done), float(seconds), "batch: ok" in output)
     tables.progress(f"{processes} processes, load control {'on' if control else 'off'}: {point} s")
     return point
+
+
+def compare(kernel: Sweephand, processes: int, touches: int) -> tuple[Point, Point]:
+    on = measure(kernel, processes, touches, True, LIMIT)
+    return on, measure(kernel, processes, touches, False, math.ceil(PATIENCE * on.seconds))
 
 
 def plot(curve: list[tuple[Point, Point]], path: Path) -> None:
@@ -57,20 +62,16 @@ def plot(curve: list[tuple[Point, Point]], path: Path) -> None:
 
 
 def report(kernel: Sweephand, picture: Path) -> None:
-    curve = []
-    for processes in PROCESSES:
-        on = measure(kernel, processes, True, LIMIT)
-        patience = LAST_PATIENCE if processes == PROCESSES[-1] else PATIENCE
-        off = measure(kernel, processes, False, math.ceil(patience * on.seconds))
-        curve.append((on, off))
-    plot(curve, picture)
+    batches = [*((processes, JOB_TOUCHES) for processes in PROCESSES),
+               *((PROCESSES[-1], touches) for touches in OTHER_JOB_TOUCHES)]
+    pairs = [compare(kernel, processes, touches) for processes, touches in batches]
+    plot(pairs[:len(PROCESSES)], picture)
     rows = []
-    for processes, (on, off) in zip(PROCESSES, curve):
+    for (processes, touches), (on, off) in zip(batches, pairs):
         gain = f"{'' if off.finished else '> '}{off.seconds / on.seconds:.1f}x"
-        rows.append([str(processes), f"{processes * JOB_PAGES / FRAMES:.2f}", str(on), str(off),
-                     gain if on.finished else "-", f"{on.throughput():.3f}",
-                     f"{off.throughput():.3f}"])
-    tables.show("Load control", ["processes", "working sets / memory", "with, s", "without, s",
-                                 "sooner", "with, M touches/s", "without, M touches/s"], rows,
+        rows.append([str(processes), f"{processes * JOB_PAGES / FRAMES:.2f}", f"{touches:,}",
+                     str(on), str(off), gain if on.finished else "-"])
+    tables.show("Load control", ["processes", "working sets / memory", "touches each", "with, s",
+                                 "without, s", "sooner"], rows,
                 f"One run each; > marks a batch that was stopped unfinished. Plot: {picture.name}.")
     tables.progress(f"wrote {picture}")

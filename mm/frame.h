@@ -94,9 +94,9 @@ static inline void *frame_data(const struct frame *frame)
 void page_fill(void *page, uint32_t word);
 void page_copy(void *to, const void *from);
 
-// At boot every usable frame is added as spare; then `limit` of them become free.
+// At boot every usable frame is added as spare; then this many of them become free.
 void frame_add(struct frame *frame);
-void frames_set_limit(uint32_t limit);
+void frames_set_limit(uint32_t frames);
 
 uint32_t frames_limit(void);
 

@@ -108,7 +108,7 @@ static void take_slot(struct pool *pool, struct frame *frame)
 
 void pool_join(struct pool *pool, struct frame *frame, uint64_t page)
 {
-    if (frame->pool != pool && pool_is_full(pool))
+    if (pool_is_full(pool) && frame->pool != pool)
         pool = global_pool;
     if (frame->pool == pool) {
         pool_withdraw(frame, false);

@@ -1,4 +1,4 @@
-"""The limits that docs/guarantees.md states, and the ways to boot that docs/architecture.md does."""
+"""The limits that docs/guarantees.md states, and booting without the `sweephand` command."""
 
 import subprocess
 
