@@ -90,10 +90,25 @@ static struct process *choose_among(bool mid_turn, uint64_t now)
     return choice;
 }
 
+static struct demand demand_in_mid_turn(uint32_t extra, uint64_t now)
+{
+    struct demand demand = {extra, extra};
+    process_for_each (process) {
+        const struct working_set *set = set_of(process);
+        if (competes(set) && !has_had_a_turn(set, now)) {
+            demand.total += set->pages;
+            demand.largest = MAX(demand.largest, set->pages);
+        }
+    }
+    return demand;
+}
+
+// A turn is cut short only for others in their turns, or a crowd of small processes could starve
+// a large one.
 static struct process *choose_to_suspend(uint64_t now)
 {
     struct process *choice = choose_among(false, now);
-    return choice ? choice : choose_among(true, now);
+    return choice || !is_overload(demand_in_mid_turn(0, now)) ? choice : choose_among(true, now);
 }
 
 static struct process *longest_suspended(void)
@@ -110,15 +125,7 @@ static struct process *longest_suspended(void)
 // Only those in the middle of their turn cannot be displaced.
 static bool can_displace_others(const struct working_set *waiting, uint64_t now)
 {
-    struct demand fixed = {waiting->pages, waiting->pages};
-    process_for_each (process) {
-        const struct working_set *set = set_of(process);
-        if (competes(set) && !has_had_a_turn(set, now)) {
-            fixed.total += set->pages;
-            fixed.largest = MAX(fixed.largest, set->pages);
-        }
-    }
-    return has_had_a_turn(waiting, now) && !is_overload(fixed);
+    return has_had_a_turn(waiting, now) && !is_overload(demand_in_mid_turn(waiting->pages, now));
 }
 
 static void set_suspended(struct process *process, bool suspended, uint64_t now)

@@ -55,3 +55,8 @@ def test_load_control_saves_faults_and_starves_nobody():
     story = [record[1] for record in events.unpack(controlled.events)]
     before_any_exit = story[:story.index(Event.EXIT)]
     assert before_any_exit.count(Event.SUSPEND) >= 2 and Event.RESUME in before_any_exit
+
+
+def test_a_crowd_of_small_processes_starves_nobody():
+    run_cases("competing", "a_large_process_among_a_crowd_of_small_ones", check=0, mem="32M",
+              settings={"turn_ms": 200})

@@ -58,4 +58,29 @@ GUEST_CASE(a_batch_that_needs_twice_the_memory)
         CHECK_THAT(child_wait(-1), ==, 0);
 }
 
+// No one of the crowd is worth suspending, but together they leave no room for the large process.
+// The crowd never rests, so the large one finishes only if it is given turns all the same.
+GUEST_CASE(a_large_process_among_a_crowd_of_small_ones)
+{
+    size_t memory = memory_pages();
+    pid_t crowd[40];
+    for (size_t n = 0; n < LENGTH(crowd); n++) {
+        if ((crowd[n] = child_start()) != 0)
+            continue;
+        page *pages = pages_new(memory / 250, FIRST);
+        for (;; usleep(20000))
+            CHECK_PAGES(pages, memory / 250, FIRST);
+    }
+    pid_t large = child_start();
+    if (large == 0) {
+        page *pages = pages_new(memory, SECOND);
+        while (counter("resumptions") < 2)
+            CHECK_PAGES(pages, memory, SECOND);
+        _exit(0);
+    }
+    CHECK_THAT(child_wait(large), ==, 0);
+    for (size_t n = 0; n < LENGTH(crowd); n++)
+        CHECK(kill(crowd[n], SIGKILL) == 0 && child_wait(crowd[n]) == KILLED_BY(SIGKILL));
+}
+
 RUN_CASES
