@@ -44,7 +44,8 @@ def measure(workload: str, scratch: Path) -> bool:
 def main() -> int:
     print(f"{'in 8 MiB of RAM':<32}{'seconds':>7}{'MB':>7}{'ratio':>8}  quartiles")
     with tempfile.TemporaryDirectory(prefix="sweephand-") as scratch:
-        return int(not all([measure(workload, Path(scratch)) for workload in WORKLOADS]))
+        met = [measure(workload, Path(scratch)) for workload in sys.argv[1:] or WORKLOADS]
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":
