@@ -70,7 +70,7 @@ struct frame {
 
 extern struct frame *frame_table;
 extern uint32_t frame_count;
-extern uint32_t census[]; // how many frames are in each state
+extern uint32_t census[FRAME_KERNEL + 1]; // how many frames are in each state
 
 #define frame_for_each(item)                                                                       \
     for (struct frame * (item) = frame_table; (item) < frame_table + frame_count; (item)++)
