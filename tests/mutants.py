@@ -50,10 +50,10 @@ def complaint_of(tree, test):
                           env=environment, capture_output=True, text=True, errors="replace")
     if done.returncode == 0:
         return None
-    found = re.search(r"^E +(panic: .*|\S+\.[ch]:\d+: .*)", done.stdout, re.M)
-    if not found:
-        sys.exit(f"{done.stdout}{done.stderr}{test} failed, but not because of the guest")
-    return found[1]
+    for sign in (r"panic: .*", r"\S+\.[ch]:\d+: .*", r"FAILED \w+, with .*", r".* killed by .*"):
+        if found := re.search(f"^E +({sign})", done.stdout, re.M):
+            return found[1]
+    sys.exit(f"{done.stdout}{done.stderr}{test} failed, but not because of the guest")
 
 
 def main():
