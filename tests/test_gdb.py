@@ -61,7 +61,8 @@ def test_following_a_page_and_listing_everything():
     assert swapped > 100 and f"* 3 tour runnable {resident} {swapped} " in processes
     select, clear = re.findall(r"= (\d+)", hands)[-2:]
     assert f"(s) is at slot {select}." in clock and f"(c) is at slot {clear}." in clock
-    assert "c c" in clock and "s s" in clock and "AD" in clock
+    face = clock.partition("hold a page.")[2].partition("A accessed")[0]
+    assert face.count("c") >= 4 and face.count("s") >= 4 and "AD" in face
 
 
 def test_looking_changes_no_byte_of_memory(tmp_path):

@@ -21,7 +21,7 @@ static const struct verdict fault_verdicts[] = {
     [FAULT_FORBIDDEN] = {SIGSEGV, SEGV_ACCERR, "the page's protection forbids it"},
     [FAULT_STACK_OVERFLOW] = {SIGSEGV, SEGV_MAPERR, "stack overflow into the guard"},
     [FAULT_PAST_END] = {SIGBUS, BUS_ADRERR, "it lies past the end of what is mapped"},
-    [FAULT_IO_ERROR] = {SIGBUS, BUS_ADRERR, "the disk could not read the page"},
+    [FAULT_IO_ERROR] = {SIGBUS, BUS_ADRERR, "the disk failed, or its file system is damaged"},
     [FAULT_DISK_FULL] = {SIGBUS, BUS_ADRERR, "the disk has no room for the page"},
 };
 
