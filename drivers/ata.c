@@ -116,7 +116,6 @@ struct ata_channel *ata_open(uint32_t number, void (*handler)(void), uint32_t *b
     *blocks = identify_blocks(channel);
     if (*blocks) {
         out8(channel->dma + DMA_STATUS, DMA_ERROR | DMA_INTERRUPT);
-        out32(channel->dma + DMA_TABLE, physical_address(channel->table));
         pic_attach(channel->irq, handler);
     }
     return channel;
@@ -134,6 +133,7 @@ void ata_start_transfer(struct ata_channel *channel, struct list *transfers)
     bool write = first->kind == TRANSFER_WRITE;
     uint32_t sector = first->block * SECTORS_PER_BLOCK;
     uint8_t direction = write ? 0 : DMA_TO_MEMORY;
+    out32(channel->dma + DMA_TABLE, physical_address(channel->table));
     out8(channel->dma + DMA_COMMAND, direction);
     out8(channel->ports + DEVICE, MASTER_LBA | sector >> 24);
     out8(channel->ports + SECTOR_COUNT, pages * SECTORS_PER_BLOCK & 0xFF); // 0 means 256
