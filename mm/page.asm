@@ -2,7 +2,7 @@
 ; uses an SSE register, and it puts back what the user had there.
 
 PAGE_SIZE equ 4096
-STRIDE    equ 512
+STRIDE    equ 128
 
 section .text
 

@@ -10,6 +10,8 @@
 #include "mm/swap.h"
 #include "mm/tunables.h"
 
+#define FEW_PAGES 128 // cheaper to flush one by one than to refill the whole TLB
+
 struct list spaces = LIST_INIT(spaces);
 
 struct space *space_create(int pid)
@@ -69,6 +71,11 @@ void space_release(struct space *space)
 
 void space_drop_pages(struct space *space, uint32_t start, uint32_t end)
 {
+    // While another directory is loaded, nothing needs flushing page by page.
+    struct space *was_active = active_space;
+    if (space == active_space && MIN((end - start) / PAGE_SIZE, space->resident) > FEW_PAGES)
+        pagetable_activate(NULL);
+
     pte_for_each (pte, space, start, end) {
         pte_t old = *pte;
         if (pte_is_resident(old))
@@ -81,6 +88,7 @@ void space_drop_pages(struct space *space, uint32_t start, uint32_t end)
             swap_drop(pte_number(old));
         }
     }
+    pagetable_activate(was_active);
 }
 
 bool space_move_pages(struct space *space, uint32_t from, uint32_t length, uint32_t to)
