@@ -23,7 +23,7 @@ static void say_caught(int number)
     _exit(write(1, "caught\n", 7) == 7 ? number : 1);
 }
 
-static int wait_for_signals(void (*handler)(int))
+static _Noreturn int wait_for_signals(void (*handler)(int))
 {
     signal(SIGINT, handler);
     signal(SIGTERM, handler);
