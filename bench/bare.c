@@ -14,28 +14,10 @@
 #define DISK_PAGES  8192U
 #define MAX_PAGES   16
 
-enum {
-    ATA_COUNT = 2,
-    ATA_LBA = 3,
-    ATA_DRIVE = 6,
-    ATA_COMMAND = 7
-};
-enum {
-    DMA_COMMAND = 0,
-    DMA_STATUS = 2,
-    DMA_TABLE = 4
-};
-enum {
-    DMA_START = 1,
-    DMA_TO_MEMORY = 8,
-    DMA_ACTIVE = 1,
-    DMA_ERROR = 2,
-    DMA_INTERRUPT = 4
-};
-enum {
-    READ_DMA = 0xc8,
-    WRITE_DMA = 0xca
-};
+enum { ATA_COUNT = 2, ATA_LBA = 3, ATA_DRIVE = 6, ATA_COMMAND = 7 };
+enum { DMA_COMMAND = 0, DMA_STATUS = 2, DMA_TABLE = 4 };
+enum { DMA_START = 1, DMA_TO_MEMORY = 8, DMA_ACTIVE = 1, DMA_ERROR = 2, DMA_INTERRUPT = 4 };
+enum { READ_DMA = 0xc8, WRITE_DMA = 0xca };
 
 __asm__(".section .text.startup\n"
         ".long 0x1badb002, 0, -0x1badb002\n" // the multiboot header

@@ -5,12 +5,7 @@
 #include "kernel/cpu/x86.h"
 #include "mm/layout.h"
 
-enum {
-    INTEL = 0x8086,
-    PIIX3_IDE = 0x7010,
-    BUS_MASTER_BAR = 4,
-    SECTORS_PER_BLOCK = 8
-};
+enum { INTEL = 0x8086, PIIX3_IDE = 0x7010, BUS_MASTER_BAR = 4, SECTORS_PER_BLOCK = 8 };
 
 // The drive's registers, and what goes in them.
 enum {
@@ -24,42 +19,14 @@ enum {
     COMMAND,
     STATUS = COMMAND
 };
-enum {
-    READ_DMA = 0xC8,
-    WRITE_DMA = 0xCA,
-    FLUSH_CACHE = 0xE7,
-    IDENTIFY = 0xEC,
-    MASTER_LBA = 0xE0
-};
-enum {
-    FAILED = 0x01,
-    HAS_DATA = 0x08,
-    DRIVE_FAULT = 0x20,
-    BUSY = 0x80,
-    FLOATING_BUS = 0xFF
-};
-enum {
-    IDENTITY_WORDS = 256,
-    CAPABILITIES = 49,
-    CAN_DMA_AND_LBA = 0x300,
-    TOTAL_SECTORS = 60
-};
+enum { READ_DMA = 0xC8, WRITE_DMA = 0xCA, FLUSH_CACHE = 0xE7, IDENTIFY = 0xEC, MASTER_LBA = 0xE0 };
+enum { FAILED = 0x01, HAS_DATA = 0x08, DRIVE_FAULT = 0x20, BUSY = 0x80, FLOATING_BUS = 0xFF };
+enum { IDENTITY_WORDS = 256, CAPABILITIES = 49, CAN_DMA_AND_LBA = 0x300, TOTAL_SECTORS = 60 };
 
 // The DMA engine's.
-enum {
-    DMA_COMMAND = 0,
-    DMA_STATUS = 2,
-    DMA_TABLE = 4
-};
-enum {
-    DMA_START = 0x01,
-    DMA_TO_MEMORY = 0x08,
-    DMA_ERROR = 0x02,
-    DMA_INTERRUPT = 0x04
-};
-enum {
-    LAST_PIECE = 0x8000
-};
+enum { DMA_COMMAND = 0, DMA_STATUS = 2, DMA_TABLE = 4 };
+enum { DMA_START = 0x01, DMA_TO_MEMORY = 0x08, DMA_ERROR = 0x02, DMA_INTERRUPT = 0x04 };
+enum { LAST_PIECE = 0x8000 };
 
 struct dma_piece {
     uint32_t physical;

@@ -3,11 +3,7 @@
 
 #include "drivers/disk.h"
 
-enum ata_result {
-    ATA_PENDING,
-    ATA_DONE,
-    ATA_FAILED
-};
+enum ata_result { ATA_PENDING, ATA_DONE, ATA_FAILED };
 
 // Channel 0 or 1. Stores the drive's size, 0 if there is none; else `handler` gets its interrupts.
 struct ata_channel *ata_open(uint32_t number, void (*handler)(void), uint32_t *blocks);

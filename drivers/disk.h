@@ -11,12 +11,7 @@
 #define DISK_MAX_PAGES 32 // 256 sectors: all that one 28-bit ATA command can move
 
 // In order of urgency.
-enum transfer_kind {
-    TRANSFER_READ,
-    TRANSFER_PREFETCH,
-    TRANSFER_WRITE,
-    TRANSFER_KINDS
-};
+enum transfer_kind { TRANSFER_READ, TRANSFER_PREFETCH, TRANSFER_WRITE, TRANSFER_KINDS };
 
 struct transfer {
     struct list link;
@@ -27,12 +22,7 @@ struct transfer {
     void (*done)(struct transfer *transfer, bool failed); // must not sleep
 };
 
-enum disk_activity {
-    DISK_IDLE,
-    DISK_DELAYING,
-    DISK_TRANSFERRING,
-    DISK_FLUSHING
-};
+enum disk_activity { DISK_IDLE, DISK_DELAYING, DISK_TRANSFERRING, DISK_FLUSHING };
 
 struct disk {
     const char *name;

@@ -3,12 +3,7 @@
 #include "kernel/cpu/x86.h"
 #include "kernel/lib/string.h"
 
-enum {
-    SELECT_PORT = 0x510,
-    DATA_PORT = 0x511,
-    SIGNATURE = 0x00,
-    DIRECTORY = 0x19
-};
+enum { SELECT_PORT = 0x510, DATA_PORT = 0x511, SIGNATURE = 0x00, DIRECTORY = 0x19 };
 
 // Its numbers are big-endian.
 struct directory_entry {

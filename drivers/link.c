@@ -10,37 +10,11 @@
 #include "mm/layout.h"
 #include "mm/pagetable.h"
 
-enum {
-    VIRTIO_VENDOR = 0x1AF4,
-    VIRTIO_CONSOLE = 0x1003,
-    FEATURE_MULTIPORT = 1 << 1
-};
-enum {
-    FEATURES = 4,
-    QUEUE_PAGE = 8,
-    QUEUE_SIZE = 12,
-    QUEUE_SELECT = 14,
-    QUEUE_NOTIFY = 16
-};
-enum {
-    STATUS = 18,
-    INTERRUPT_STATUS = 19,
-    STATUS_FOUND = 1 | 2,
-    STATUS_READY = 4
-};
-enum {
-    CHAINED = 1,
-    DEVICE_WRITES = 2,
-    NO_INTERRUPT = 1,
-    LARGEST_QUEUE = 128
-};
-enum {
-    CONTROL_QUEUE = 3,
-    RECEIVE_QUEUE = 4,
-    SEND_QUEUE = 5,
-    LINK_PORT = 1,
-    PORT_OPEN = 6
-};
+enum { VIRTIO_VENDOR = 0x1AF4, VIRTIO_CONSOLE = 0x1003, FEATURE_MULTIPORT = 1 << 1 };
+enum { FEATURES = 4, QUEUE_PAGE = 8, QUEUE_SIZE = 12, QUEUE_SELECT = 14, QUEUE_NOTIFY = 16 };
+enum { STATUS = 18, INTERRUPT_STATUS = 19, STATUS_FOUND = 1 | 2, STATUS_READY = 4 };
+enum { CHAINED = 1, DEVICE_WRITES = 2, NO_INTERRUPT = 1, LARGEST_QUEUE = 128 };
+enum { CONTROL_QUEUE = 3, RECEIVE_QUEUE = 4, SEND_QUEUE = 5, LINK_PORT = 1, PORT_OPEN = 6 };
 
 struct descriptor {
     uint64_t physical;

@@ -2,12 +2,7 @@
 
 #include "kernel/cpu/x86.h"
 
-enum {
-    CHANNEL_0 = 0x40,
-    CONTROL = 0x43,
-    PERIODIC_LOW_THEN_HIGH = 0x34,
-    INPUT_HZ = 1193182
-};
+enum { CHANNEL_0 = 0x40, CONTROL = 0x43, PERIODIC_LOW_THEN_HIGH = 0x34, INPUT_HZ = 1193182 };
 
 void pit_set_rate(uint32_t hertz)
 {

@@ -2,11 +2,7 @@
 
 #include "kernel/cpu/x86.h"
 
-enum {
-    SELECT = 0x70,
-    VALUE = 0x71,
-    UPDATING = 0x80
-};
+enum { SELECT = 0x70, VALUE = 0x71, UPDATING = 0x80 };
 enum {
     SECOND = 0,
     MINUTE = 2,

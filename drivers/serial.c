@@ -3,26 +3,9 @@
 #include "drivers/screen.h"
 #include "kernel/cpu/x86.h"
 
-enum {
-    DATA = 0x3F8,
-    INTERRUPT_ENABLE,
-    FIFO_CONTROL,
-    LINE_CONTROL,
-    MODEM_CONTROL,
-    LINE_STATUS
-};
-enum {
-    SET_DIVISOR = 0x80,
-    EIGHT_BITS = 0x03,
-    READY_WITH_IRQ = 0x0B,
-    ON_RECEIVE = 0x01
-};
-enum {
-    HAS_BYTE = 0x01,
-    CAN_SEND = 0x20,
-    ABSENT = 0xFF,
-    SERIAL_IRQ = 4
-};
+enum { DATA = 0x3F8, INTERRUPT_ENABLE, FIFO_CONTROL, LINE_CONTROL, MODEM_CONTROL, LINE_STATUS };
+enum { SET_DIVISOR = 0x80, EIGHT_BITS = 0x03, READY_WITH_IRQ = 0x0B, ON_RECEIVE = 0x01 };
+enum { HAS_BYTE = 0x01, CAN_SEND = 0x20, ABSENT = 0xFF, SERIAL_IRQ = 4 };
 
 static void (*receive)(char byte);
 

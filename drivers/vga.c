@@ -4,18 +4,8 @@
 #include "kernel/lib/string.h"
 #include "mm/layout.h"
 
-enum {
-    COLUMNS = 80,
-    CELLS = COLUMNS * 25,
-    GREY_ON_BLACK = 0x0700,
-    TEXT_MEMORY = 0xB8000
-};
-enum {
-    CRT_PORT = 0x3D4,
-    CURSOR_HIGH = 14,
-    CURSOR_LOW = 15,
-    ESCAPE = 27
-};
+enum { COLUMNS = 80, CELLS = COLUMNS * 25, GREY_ON_BLACK = 0x0700, TEXT_MEMORY = 0xB8000 };
+enum { CRT_PORT = 0x3D4, CURSOR_HIGH = 14, CURSOR_LOW = 15, ESCAPE = 27 };
 
 static uint32_t cursor;
 static bool in_escape;

@@ -8,10 +8,7 @@
 #include "kernel/proc/sched.h"
 #include "kernel/report/events.h"
 
-enum {
-    CANNOT_EXECUTE = 126,
-    NOT_FOUND = 127
-};
+enum { CANNOT_EXECUTE = 126, NOT_FOUND = 127 };
 
 static const struct options *boot_options;
 

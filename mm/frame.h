@@ -23,11 +23,7 @@ enum frame_state {
     FRAME_KERNEL,
 } __attribute__((packed));
 
-enum frame_io {
-    IO_NONE,
-    IO_READING,
-    IO_WRITING
-} __attribute__((packed));
+enum frame_io { IO_NONE, IO_READING, IO_WRITING } __attribute__((packed));
 
 enum evictor {
     BY_NOBODY,

@@ -10,15 +10,8 @@
 #include "mm/space.h"
 
 // Interrupt gates, all of them, so the kernel always starts with interrupts off.
-enum {
-    GATE_KERNEL = 0x8E,
-    GATE_USER = 0xEE,
-    GATE_TASK = 0x85
-};
-enum {
-    TRAP_BREAKPOINT = 3,
-    TRAP_OVERFLOW = 4
-};
+enum { GATE_KERNEL = 0x8E, GATE_USER = 0xEE, GATE_TASK = 0x85 };
+enum { TRAP_BREAKPOINT = 3, TRAP_OVERFLOW = 4 };
 
 extern const uint32_t trap_stubs[TRAP_FIRST_IRQ + IRQ_COUNT];
 extern const char trap_stub_128[];

@@ -8,11 +8,7 @@
 
 #define FOLLOW_LIMIT 40
 
-enum last_link {
-    KEEP_LINK,
-    KEEP_LINK_UNLESS_SLASH,
-    FOLLOW_LINK
-};
+enum last_link { KEEP_LINK, KEEP_LINK_UNLESS_SLASH, FOLLOW_LINK };
 
 // Makes the text that of the link, followed by `rest`.
 static int splice_link(struct path *path, const char *rest)

@@ -12,12 +12,7 @@
 #define UTIME_OMIT ((1 << 30) - 2)
 
 struct change {
-    enum {
-        SET_MODE,
-        SET_OWNER,
-        SET_TIMES,
-        SET_SIZE
-    } kind;
+    enum { SET_MODE, SET_OWNER, SET_TIMES, SET_SIZE } kind;
     uint32_t mode, user, group;
     struct __kernel_timespec times[2]; // of access and of modification
     int64_t size;

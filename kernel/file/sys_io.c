@@ -9,10 +9,7 @@
 #include <linux/fadvise.h>
 #include <linux/fs.h>
 
-enum direction {
-    READING,
-    WRITING
-};
+enum direction { READING, WRITING };
 
 static int sync_file(const struct file *file)
 {

@@ -3,11 +3,7 @@
 
 #include "kernel/lib/base.h"
 
-enum time_format {
-    TIMEVAL_32,
-    TIMESPEC_32,
-    TIMESPEC_64
-};
+enum time_format { TIMEVAL_32, TIMESPEC_32, TIMESPEC_64 };
 
 // These return 0, -EFAULT or -EINVAL.
 int time_fetch(uint64_t *ns, const void *user, enum time_format format);

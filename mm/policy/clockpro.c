@@ -25,11 +25,7 @@
 // a loop can displace them only if the history spans it.
 #define HISTORY_PER_SLOT 2
 
-enum status {
-    COLD,
-    ON_TEST,
-    HOT
-};
+enum status { COLD, ON_TEST, HOT };
 
 struct resident {
     uint64_t page;

@@ -61,11 +61,7 @@ CASE(a_buffer_that_ends_early_gives_a_short_count)
 // The records span pages and two buffers, and the cache is too small to hold them.
 static void check_writers_do_not_mix(bool shared)
 {
-    enum {
-        WRITERS = 4,
-        RECORDS = 150,
-        SIZE = 7001
-    };
+    enum { WRITERS = 4, RECORDS = 150, SIZE = 7001 };
     int file = create_with("file", "");
     for (int writer = 0; writer < WRITERS; writer++) {
         if (child_start())
@@ -115,9 +111,7 @@ CASE(writes_race_with_truncation)
 CASE(a_seek_cannot_move_a_write_in_progress)
 {
     ENTER();
-    enum {
-        SIZE = 3 << 20
-    };
+    enum { SIZE = 3 << 20 };
     int file = create_with("file", "");
     char *zero_pages = mmap(NULL, SIZE, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     pid_t child = child_start();

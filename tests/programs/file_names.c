@@ -108,9 +108,7 @@ CASE(the_working_directory_follows_renames)
 CASE(a_directory_can_be_emptied_while_it_is_listed)
 {
     ENTER();
-    enum {
-        FILES = 600
-    };
+    enum { FILES = 600 };
     char name[100], seen[FILES] = "";
     for (int i = 0; i < FILES; i++) {
         snprintf(name, sizeof name, "%0*d", 3 + i % 90, i);

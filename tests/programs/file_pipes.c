@@ -35,11 +35,7 @@ CASE(a_large_write_arrives_in_order)
 
 CASE(small_writes_are_never_split)
 {
-    enum {
-        WRITERS = 5,
-        RECORDS = 100,
-        SIZE = PIPE_BUF - 3
-    };
+    enum { WRITERS = 5, RECORDS = 100, SIZE = PIPE_BUF - 3 };
     CHECK(pipe(ends) == 0);
     for (int writer = 0; writer < WRITERS; writer++) {
         if (child_start())

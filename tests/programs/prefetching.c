@@ -3,11 +3,7 @@
 
 #define RUN 512 // pages
 
-enum order {
-    UP,
-    DOWN,
-    SHUFFLED
-};
+enum order { UP, DOWN, SHUFFLED };
 
 // Returns RUN pages that are all on a disk.
 static page *stored_pages(bool in_file)

@@ -11,12 +11,7 @@
 
 #define TRACE_LABEL_MAX 32
 
-enum trace_format {
-    FORMAT_DETECT,
-    FORMAT_PAGES,
-    FORMAT_HEX,
-    FORMAT_DECIMAL
-};
+enum trace_format { FORMAT_DETECT, FORMAT_PAGES, FORMAT_HEX, FORMAT_DECIMAL };
 
 struct trace_options {
     enum trace_format format;
