@@ -7,6 +7,7 @@
 #define MULTIBOOT_HAS_MEMORY_SIZES (1U << 0)
 #define MULTIBOOT_HAS_COMMAND_LINE (1U << 2)
 #define MULTIBOOT_HAS_MEMORY_MAP   (1U << 6)
+#define MULTIBOOT_HAS_LOADER_NAME  (1U << 9)
 #define MULTIBOOT_USABLE_RAM       1
 
 struct multiboot_info {
@@ -17,6 +18,9 @@ struct multiboot_info {
     uint32_t module_count, modules;
     uint32_t symbols[4];
     uint32_t map_length, map;
+    uint32_t drives_length, drives;
+    uint32_t bios_table;
+    uint32_t loader_name;
 };
 
 struct multiboot_range {

@@ -38,12 +38,25 @@ static void timer_interrupt(void)
     sample_tick();
 }
 
+// QEMU's own loader begins the command line with the kernel's path, spaces and all.
+static const char *command_line_of(const struct multiboot_info *info)
+{
+    if (!(info->flags & MULTIBOOT_HAS_COMMAND_LINE))
+        return "";
+    const char *text = kernel_address(info->command_line), end_of_path[] = ".elf ";
+    if ((info->flags & MULTIBOOT_HAS_LOADER_NAME) &&
+        strcmp(kernel_address(info->loader_name), "qemu") == 0)
+        for (const char *next = text; *next; next++)
+            if (strncmp(next, end_of_path, strlen(end_of_path)) == 0)
+                return next + strlen(end_of_path);
+    return text;
+}
+
 static void read_loader_information(uint32_t magic, const struct multiboot_info *info)
 {
     if (magic != MULTIBOOT_LOADER_MAGIC)
         fatal("not started by a multiboot loader; use GRUB, or QEMU's -kernel");
-    const char *text =
-        info->flags & MULTIBOOT_HAS_COMMAND_LINE ? kernel_address(info->command_line) : "";
+    const char *text = command_line_of(info);
     if (format(command_line, sizeof command_line, "%s", text) < strlen(text))
         fatal("the kernel's command line is longer than %u bytes", sizeof command_line - 1);
     ram_survey(info);

@@ -34,9 +34,11 @@ def test_a_program_cannot_pass_its_name_off_as_a_panic(tmp_path):
 def test_plain_qemu_boots_it_with_the_serial_port_as_terminal(tmp_path):
     root = tmp_path / "root.img"
     run("hello", root_image=root)
+    kernel = tmp_path / "a path=with 100% -- in it.elf"  # QEMU puts it on the command line
+    kernel.write_bytes(paths.KERNEL.read_bytes())
     done = subprocess.run(
         [host.require("qemu-system-i386"), "-m", "8", "-nic", "none", "-display", "none",
-         "-serial", "stdio", "-kernel", paths.KERNEL, "-append", "swap=0 -- /bin/hello",
+         "-serial", "stdio", "-kernel", kernel, "-append", "swap=0 -- /bin/hello",
          "-drive", f"file={str(root).replace(',', ',,')},format=raw,index=0"],
         stdin=subprocess.DEVNULL, capture_output=True, timeout=60, check=True)
     assert b"Hello from Sweephand.\r\n" in done.stdout
