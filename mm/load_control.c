@@ -157,6 +157,16 @@ static void survey(void)
     }
 }
 
+// Suspending the only one would just leave the CPU idle.
+static bool several_want_to_run(void)
+{
+    uint32_t count = 0;
+    process_for_each (process)
+        count += competes(set_of(process)) && process->state != PROCESS_SLEEPING &&
+                 process->state != PROCESS_STOPPED;
+    return count > 1;
+}
+
 static bool several_processes_have_spaces(void)
 {
     uint32_t count = 0;
@@ -206,8 +216,8 @@ void load_control_tick(void)
 
     survey();
     if (resume_those_due(now) || under_pressure)
-        for (struct process *victim;
-             is_overload(demand_with(0)) && (victim = choose_to_suspend(now));)
+        for (struct process *victim; several_want_to_run() && is_overload(demand_with(0)) &&
+                                     (victim = choose_to_suspend(now));)
             set_suspended(victim, true, now);
     restore_survivors();
 }

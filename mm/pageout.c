@@ -22,6 +22,7 @@
 #include "kernel/report/events.h"
 #include "mm/evict.h"
 #include "mm/reclaim.h"
+#include "mm/swap.h"
 #include "mm/tunables.h"
 
 // After finding nothing to evict; looking again at every fault would only burn time.
@@ -66,7 +67,9 @@ STAGE static bool pageout_round(void)
             sched_yield();
         return true;
     }
-    if (evictions_in_flight == 0)
+    // Pages that are being read will be candidates soon, unless they have nowhere to go.
+    bool swap_has_room = swap_slots.used < swap_slots.usable;
+    if (evictions_in_flight == 0 && !(disk_any_busy() && swap_has_room))
         return false;
     disk_wait();
     return true;

@@ -99,7 +99,9 @@ static void check_requests(page *pages, size_t count, int least, int most)
 GUEST_CASE(neighbours_travel_together)
 {
     size_t count = 2 * memory_pages();
+    long long suspensions = counter("suspensions");
     IN_CHILD(check_requests(pages_new(count, ZEROS), count, 12, 32));
+    CHECK_THAT(counter("suspensions"), ==, suspensions); // it ran alone, however large it was
     tunable_set_for_case("cluster", 1);
     check_requests(pages_new(count, ZEROS), count, 1, 1);
 }
