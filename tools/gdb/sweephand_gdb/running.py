@@ -9,6 +9,7 @@ from . import kernel
 from .command import call_stack
 
 Condition = Callable[[], bool]
+STEP_ATTEMPTS = 8
 
 
 class Trigger(gdb.Breakpoint):  # type: ignore[misc]
@@ -47,11 +48,35 @@ def argument(index: int = 0) -> int:
     return kernel.word(kernel.register("esp") + 4 + 4 * index)
 
 
+def step_off() -> None:
+    """Runs one instruction. Now and then QEMU reports a step that it has not taken."""
+    start = kernel.register("eip")
+    with gdb.with_parameter("suppress-cli-notifications", True):
+        for _ in range(STEP_ATTEMPTS):
+            gdb.execute("stepi", to_string=True)
+            kernel.forget_memory()
+            if kernel.register("eip") != start:
+                return
+
+
+def leave_breakpoints(triggers: Mapping[str, Trigger]) -> None:
+    """`continue` would step off them only once, and so might report the same stop again."""
+    here = f"*{kernel.register('eip'):#x}"
+    underfoot = [trigger for trigger in triggers.values()
+                 if trigger.type == gdb.BP_BREAKPOINT and trigger.location == here]
+    if underfoot:
+        step_off()
+    for trigger in underfoot:
+        trigger.fired = False
+
+
 def until(triggers: Mapping[str, Trigger]) -> str:
     """Returns the key of the trigger that fired, and deletes them all. Any other stop, such as a
     breakpoint of the user's or Ctrl-C, ends the command."""
     try:
-        gdb.execute("continue")
+        leave_breakpoints(triggers)
+        if not any(trigger.fired for trigger in triggers.values()):
+            gdb.execute("continue")
     except gdb.error:
         if kernel.is_running():
             raise

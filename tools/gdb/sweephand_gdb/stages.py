@@ -132,9 +132,7 @@ def step_within(fault: Struct) -> None:
 
 
 def step_instruction(done: Retry) -> None:
-    with gdb.with_parameter("suppress-cli-notifications", True):
-        gdb.execute("stepi")
-    kernel.forget_memory()
+    running.step_off()
     if gdb.newest_frame().name() == "trap_stub_14":
         say("The instruction needs another page too.")
         next_fault("")
