@@ -1,7 +1,6 @@
 """Chooses the measurements and makes them, one at a time."""
 
 import argparse
-import os
 import platform
 import sys
 from contextlib import nullcontext
@@ -48,7 +47,7 @@ def parse_arguments() -> argparse.Namespace:
 def describe_host(args: argparse.Namespace) -> str:
     parts = [host.call("qemu-system-i386", "--version").split(" (")[0] + " without KVM",
              f"aio={host_io.method()}",
-             f"{os.cpu_count()} {platform.machine()} cores"]
+             f"{host.cores()} {platform.machine()} cores"]
     if args.side != "sweephand":
         parts.append(linux.kernel().name.replace("vmlinuz-", "Linux "))
     return "; ".join(parts + args.set) + ".\n"

@@ -1,5 +1,6 @@
 #include "drivers/ata.h"
 
+#include "drivers/disk.h"
 #include "drivers/pci.h"
 #include "drivers/pic.h"
 #include "kernel/base/cpu/layout.h"
@@ -22,6 +23,8 @@ enum {
 enum { READ_DMA = 0xC8, WRITE_DMA = 0xCA, FLUSH_CACHE = 0xE7, IDENTIFY = 0xEC };
 enum { MASTER_LBA = 0xE0, SLAVE_LBA = 0xF0 };
 enum { FAILED = 0x01, HAS_DATA = 0x08, DRIVE_FAULT = 0x20, BUSY = 0x80, FLOATING_BUS = 0xFF };
+enum { AT_WORK = BUSY | HAS_DATA };
+enum { INTERRUPTS_ON = 0x00, INTERRUPTS_OFF = 0x02 }; // for the control port
 enum { IDENTITY_WORDS = 256, CAPABILITIES = 49, TOTAL_SECTORS = 60, DMA_MODES = 63 };
 enum { CAN_LBA = 0x200, ANY_DMA_MODE = 0x07 };
 
@@ -109,7 +112,7 @@ static void open_channel(struct ata_channel *channel)
         fatal("no IDE controller; use QEMU's `pc` machine");
     bool is_primary = channel == &channels[0];
     channel->dma = pci_enable(controller, BUS_MASTER_BAR) + (is_primary ? 0 : 8);
-    out8(channel->control, 0); // interrupts on
+    out8(channel->control, INTERRUPTS_ON);
     pic_attach(channel->irq, is_primary ? primary_interrupt : secondary_interrupt);
 }
 
@@ -188,14 +191,34 @@ void ata_wait(struct ata_drive *drive)
         __builtin_ia32_pause();
 }
 
+bool ata_mute(struct ata_drive *drive)
+{
+    if (drive->channel->working)
+        return false;
+    out8(drive->channel->control, INTERRUPTS_OFF);
+    return true;
+}
+
+void ata_unmute(struct ata_drive *drive)
+{
+    out8(drive->channel->control, INTERRUPTS_ON);
+}
+
+bool ata_has_ended(const struct ata_drive *drive)
+{
+    return !(in8(drive->channel->control) & AT_WORK); // that port gives the status too
+}
+
 enum ata_result ata_finish(struct ata_drive *drive)
 {
     struct ata_channel *channel = drive->channel;
-    uint8_t dma_status = in8(channel->dma + DMA_STATUS);
-    if (channel->working != drive || !(dma_status & DMA_INTERRUPT))
+    if (channel->working != drive)
         return ATA_PENDING;
+    uint8_t status = in8(channel->ports + STATUS); // reading it lowers the line
+    if (status & AT_WORK)
+        return ATA_PENDING;
+    uint8_t dma_status = in8(channel->dma + DMA_STATUS);
     out8(channel->dma + DMA_COMMAND, 0);
-    uint8_t status = in8(channel->ports + STATUS);              // reading it lowers the line
     out8(channel->dma + DMA_STATUS, DMA_ERROR | DMA_INTERRUPT); // writing them clears them
     channel->working = NULL;
     if (channel->waiting)

@@ -93,7 +93,7 @@ void disk_queue(struct disk *disk, struct transfer *transfer, enum transfer_kind
     list_append(&disk->queues[transfer->kind], &transfer->link);
 }
 
-void disk_start(struct disk *disk)
+static void start_next(struct disk *disk)
 {
     if (disk->activity != DISK_IDLE)
         return;
@@ -114,6 +114,21 @@ void disk_start(struct disk *disk)
     else
         begin_transfer(disk);
     repeatable_set_timer();
+}
+
+// Whoever queues a read is about to sleep until it has ended, and then the idle loop can poll.
+static bool is_worth_polling(const struct disk *disk)
+{
+    return disk_settings.poll_us && !disk_settings.delay_ms && !repeatable &&
+           disk->activity == DISK_IDLE && !list_empty(&disk->queues[TRANSFER_READ]) &&
+           !sched_others_can_run();
+}
+
+void disk_start(struct disk *disk)
+{
+    if (is_worth_polling(disk))
+        polling_begin(&disk->polling, disk->drive);
+    start_next(disk);
 }
 
 // One bad block fails its whole request. Its innocent neighbours deserve another try.
@@ -151,8 +166,11 @@ static void end_request(struct disk *disk, bool failed)
     }
 }
 
+// Ends the request, if the drive has. A poll takes the place of the interrupt, and calls this too.
 static void disk_interrupt(struct disk *disk)
 {
+    if (disk->polling.is_on)
+        polling_end(&disk->polling, disk->drive);
     enum ata_result result = ata_finish(disk->drive);
     if (result == ATA_PENDING)
         return;
@@ -165,8 +183,22 @@ static void disk_interrupt(struct disk *disk)
         return;
     }
     disk->activity = DISK_IDLE;
-    disk_start(disk);
+    start_next(disk);
     wakeup(&request_ended);
+}
+
+static bool poll_if_due(struct disk *disk)
+{
+    if (!disk->polling.is_on)
+        return false;
+    polling_wait(&disk->polling, disk->drive, disk_settings.poll_us);
+    disk_interrupt(disk);
+    return true;
+}
+
+bool disk_poll(void)
+{
+    return poll_if_due(&swap_disk) || poll_if_due(&root_disk);
 }
 
 static void root_interrupt(void)
@@ -245,8 +277,10 @@ bool disk_any_busy(void)
     return root_disk.activity != DISK_IDLE || swap_disk.activity != DISK_IDLE;
 }
 
-static void end_delay(struct disk *disk)
+static void tick(struct disk *disk)
 {
+    if (disk->polling.is_on) // some process has woken, so the CPU did not become idle after all
+        disk_interrupt(disk);
     uint64_t now = clock_now();
     if (disk->activity == DISK_IDLE || now < disk->due)
         return;
@@ -263,8 +297,8 @@ static void end_delay(struct disk *disk)
 
 void disk_tick(void)
 {
-    end_delay(&root_disk);
-    end_delay(&swap_disk);
+    tick(&root_disk);
+    tick(&swap_disk);
 }
 
 uint64_t disk_next_due(void)

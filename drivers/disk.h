@@ -5,6 +5,7 @@
 // memory.
 #pragma once
 
+#include "drivers/polling.h"
 #include "kernel/base/lib/base.h"
 #include "kernel/base/lib/list.h"
 
@@ -33,6 +34,7 @@ struct disk {
     const char *name;
     uint32_t blocks; // 0 if the disk is missing
     struct ata_drive *drive;
+    struct polling polling;
 
     struct list queues[TRANSFER_KINDS];
     uint32_t overtaken[TRANSFER_KINDS];   // requests started while each queue has been waiting
@@ -52,6 +54,7 @@ extern struct disk_settings {
     uint32_t most_pages; // in one request
     bool reads_first;    // may reads overtake queued writes?
     uint32_t delay_ms;   // before each request, to widen races
+    uint32_t poll_us;    // between two looks at a disk; 0 for no polling
 } disk_settings;
 
 // The root disk is the primary master. `swap_disk` starts as the first of the other disks.
@@ -73,6 +76,8 @@ void disk_wait_for_writes(struct disk *disk);
 // Empties the drive's own write cache. Sleeps. Returns 0 or -EIO.
 int disk_flush(struct disk *disk);
 bool disk_any_busy(void);
+// For the idle loop: waits for the requests that are being polled. False if there are none.
+bool disk_poll(void);
 // For the timer interrupt.
 void disk_tick(void);
 // When disk_tick() next has something to do, in a repeatable run.

@@ -74,7 +74,7 @@ static void timer_interrupt(void)
 
 bool repeatable_skip_idle_time(void)
 {
-    if (!repeatable || (has_typist && !disk_any_busy()))
+    if (has_typist && !disk_any_busy())
         return false;
     timer_is_live = false;
     uint64_t disk_due = disk_next_due();

@@ -36,6 +36,11 @@ static void timer_interrupt(void)
     pager_tick();
 }
 
+static bool wait_without_halting(void)
+{
+    return repeatable ? repeatable_skip_idle_time() : disk_poll();
+}
+
 static const char *command_line_of(const struct multiboot_info *info)
 {
     if (!(info->flags & MULTIBOOT_HAS_COMMAND_LINE))
@@ -85,5 +90,5 @@ void kernel_main(uint32_t magic, uint32_t info_address)
     pit_set_rate(tunables.timer_hz);
     pic_attach(PIT_IRQ, timer_interrupt);
     init_start(gather_options(), timer_interrupt);
-    sched_idle(repeatable_skip_idle_time);
+    sched_idle(wait_without_halting);
 }

@@ -1,5 +1,6 @@
 """Each mechanism that makes paging fast, shown by counters with its tunable on and off."""
 
+import os
 import re
 
 from cases import run_cases
@@ -17,6 +18,31 @@ def test_buffering():
 
 def test_clustering():
     run_cases("clustering", check=0, swap="48M", repeatable=True)
+
+
+def polling_stats(disk, **settings):
+    return run("uniform", "--size", "1M", "--touches", 400, frames=160, disk=disk,
+               settings=settings).stats
+
+
+def test_polled_reads_end_without_an_interrupt():
+    polled = polling_stats("fast", poll_us=1000, timer_hz=20)  # patient enough for a busy host
+    assert polled["disk_polls"] - polled["disk_polls_given_up"] > polled["disk_reads"] / 4
+    assert polled["interrupts"] < polled["disk_reads"]
+
+    plain = polling_stats("fast", poll_us=0)
+    assert plain["disk_polls"] == 0 and plain["interrupts"] >= plain["disk_reads"]
+
+
+def test_a_slow_disk_is_seldom_polled():
+    stats = polling_stats("hdd", poll_us=1)
+    assert 0 < stats["disk_polls_given_up"] <= stats["disk_polls"] < stats["disk_reads"] / 5
+
+
+def test_a_host_with_one_core_polls_only_when_asked(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0})
+    assert polling_stats("fast")["disk_polls"] == 0
+    assert polling_stats("fast", poll_us=6)["disk_polls"] > 0
 
 
 def test_the_daemon_keeps_several_writes_queued():

@@ -36,7 +36,7 @@ static void mark_bad(uint32_t slot)
 
 static bool has_swap_header(struct swap_header *header)
 {
-    if (!header || disk_read_now(&swap_disk, 0, header) < 0)
+    if (disk_read_now(&swap_disk, 0, header) < 0)
         fatal("the swap disk failed to read its header; boot with another disk, or with swap=0");
     return memcmp(header->magic, "SWAPSPACE2", sizeof header->magic) == 0;
 }
@@ -46,6 +46,8 @@ void pager_open_swap(void)
     if (swap_disk.blocks == 0)
         fatal("no swap disk; attach a second IDE disk, or boot with swap=0");
     struct swap_header *header = kernel_frame_alloc(FRAME_KERNEL);
+    if (!header)
+        fatal("too little memory to read the swap header; give the machine more");
     while (!has_swap_header(header))
         if (!disk_try_next_for_swap())
             fatal("the swap disk has no swap header, so it was left alone; prepare it with mkswap");

@@ -157,8 +157,8 @@ const char *tunables_apply(void)
     watermarks = marks;
     daemon_settings = (struct daemon_settings){tunables.daemon, tunables.write_behind,
                                                tunables.slow_scan, tunables.fast_scan};
-    disk_settings =
-        (struct disk_settings){tunables.cluster, tunables.reads_first, tunables.disk_delay_ms};
+    disk_settings = (struct disk_settings){tunables.cluster, tunables.reads_first,
+                                           tunables.disk_delay_ms, tunables.poll_us};
     pit_set_rate(tunables.timer_hz);
     problem = apply_policy();
     return problem ? problem : audit_configure() ? NULL : no_memory;

@@ -56,7 +56,7 @@ def run_make(targets: tuple[str, ...]) -> subprocess.CompletedProcess[str]:
     environment = {key: value for key, value in os.environ.items()
                    if key not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL")}
     return subprocess.run(
-        [host.require("make"), f"-j{os.cpu_count() or 1}", f"BUILD={paths.BUILD_SETTING}", *goals],
+        [host.require("make"), f"-j{host.cores()}", f"BUILD={paths.BUILD_SETTING}", *goals],
         cwd=paths.ROOT, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE, text=True, errors="replace")
 

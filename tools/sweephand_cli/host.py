@@ -47,6 +47,11 @@ def call(name: str, *arguments: str | Path, cwd: Path | None = None) -> str:
     return done.stdout
 
 
+def cores() -> int:
+    """Those that we may use, which in a container can be fewer than the host has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def require_groups(*groups: str) -> None:
     """Checks whole groups of tools/packages, which is too slow to do before every run."""
     if missing := call("sh", paths.ROOT / "tools/setup", "--missing", *groups).strip():

@@ -161,12 +161,12 @@ void sched_leave(void)
     panic("a dead process ran again");
 }
 
-void sched_idle(bool (*work)(void))
+void sched_idle(bool (*wait)(void))
 {
     for (;;) {
         if (!list_empty(&runnable))
             switch_to_next();
-        else if (work())
+        else if (wait())
             cpu_take_interrupts();
         else
             cpu_wait_for_interrupt();

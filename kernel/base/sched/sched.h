@@ -40,8 +40,9 @@ void sched_tick(void);
 // Gives up the CPU if the time slice is over or an urgent process waits.
 void sched_preempt(void);
 _Noreturn void sched_leave(void);
-// What the boot thread does for the rest of its life. It calls `work` until that returns false.
-_Noreturn void sched_idle(bool (*work)(void));
+// What the boot thread does for the rest of its life. While no process can run it calls `wait`, and
+// if that returns false, it halts the CPU until the next interrupt.
+_Noreturn void sched_idle(bool (*wait)(void));
 // The pager defines this. It loads the page directory of the process that is about to run.
 void pager_switch_to(struct space *space);
 

@@ -59,7 +59,7 @@ def make(tree: Path, *goals: str) -> subprocess.CompletedProcess[str]:
     """A source file can make the compiler wait or grow for ever, so it has limits."""
     environment = {key: value for key, value in os.environ.items()
                    if key not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "WERROR", "BUILD")}
-    command = [host.require("make"), f"-j{os.cpu_count() or 1}", "-k", "BUILD=build",
+    command = [host.require("make"), f"-j{host.cores()}", "-k", "BUILD=build",
                "CAN_MAKE_CD=", *goals]
     with subprocess.Popen(command, cwd=tree, env=environment | {"PWD": str(tree)}, process_group=0,
                           stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,

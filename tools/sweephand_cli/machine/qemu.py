@@ -76,7 +76,9 @@ def kernel_options(machine: Machine, program: Program, terminals: int) -> str:
         "swap": None if machine.swap else 0, "events": 1 if machine.events else None,
         "trace": 1 if machine.trace else None,
         "repeatable": machine.disk if machine.repeatable else None,
-        "jitter": machine.jitter or None}
+        "jitter": machine.jitter or None,
+        # QEMU ends a request in a second thread, which polling would keep from a lone core.
+        "poll_us": 0 if host.cores() == 1 and not machine.repeatable else None}
     words = [f"{key}={value}" for key, value in [*keys.items(), *machine.settings.items()]
              if value is not None]
     environment = {"PATH": f"{GUEST_BIN}:{GUEST_OWN_BIN}", "HOME": WORK}
