@@ -21,12 +21,13 @@ enum {
     STATUS = COMMAND
 };
 enum { READ_DMA = 0xC8, WRITE_DMA = 0xCA, FLUSH_CACHE = 0xE7, IDENTIFY = 0xEC };
+enum { LONG_READ_DMA = 0x25, LONG_WRITE_DMA = 0x35, MOST_SHORT_SECTORS = 256 };
 enum { MASTER_LBA = 0xE0, SLAVE_LBA = 0xF0 };
 enum { FAILED = 0x01, HAS_DATA = 0x08, DRIVE_FAULT = 0x20, BUSY = 0x80, FLOATING_BUS = 0xFF };
 enum { AT_WORK = BUSY | HAS_DATA };
 enum { INTERRUPTS_ON = 0x00, INTERRUPTS_OFF = 0x02 }; // for the control port
-enum { IDENTITY_WORDS = 256, CAPABILITIES = 49, TOTAL_SECTORS = 60, DMA_MODES = 63 };
-enum { CAN_LBA = 0x200, ANY_DMA_MODE = 0x07 };
+enum { IDENTITY_WORDS = 256, TOTAL_SECTORS = 60, DMA_MODES = 63, COMMAND_SETS = 83 };
+enum { ANY_DMA_MODE = 0x07, HAS_LONG_COMMANDS = 0x400 };
 
 // The DMA engine's.
 enum { DMA_COMMAND = 0, DMA_STATUS = 2, DMA_TABLE = 4 };
@@ -40,7 +41,7 @@ struct dma_piece {
 
 struct ata_channel {
     // Neither the table nor a piece may cross a 64 KiB boundary; alignment sees to both.
-    struct dma_piece table[DISK_MAX_PAGES] __attribute__((aligned(256)));
+    struct dma_piece table[DISK_MAX_PAGES] __attribute__((aligned(8 * DISK_MAX_PAGES)));
     uint16_t ports, control, irq, dma;
     struct ata_drive *working, *waiting; // either may be null
 };
@@ -87,8 +88,8 @@ static uint32_t identify_blocks(const struct ata_drive *drive)
     uint16_t words[IDENTITY_WORDS];
     for (int i = 0; i < IDENTITY_WORDS; i++)
         words[i] = in16(channel->ports + DATA);
-    // CAPABILITIES has a bit for DMA too, but v86 leaves it clear.
-    if (!(words[CAPABILITIES] & CAN_LBA) || !(words[DMA_MODES] & ANY_DMA_MODE))
+    // Word 49 has a bit for DMA too, but v86 leaves it clear.
+    if (!(words[COMMAND_SETS] & HAS_LONG_COMMANDS) || !(words[DMA_MODES] & ANY_DMA_MODE))
         return 0;
     return ((uint32_t)words[TOTAL_SECTORS + 1] << 16 | words[TOTAL_SECTORS]) / SECTORS_PER_BLOCK;
 }
@@ -127,6 +128,31 @@ struct ata_drive *ata_open(enum ata_position position, void (*handler)(void), ui
     return drive;
 }
 
+// Takes the low byte of `count`, and the low three of `sector`.
+static void send_extent(const struct ata_channel *channel, uint32_t count, uint32_t sector)
+{
+    out8(channel->ports + SECTOR_COUNT, count & 0xFF);
+    out8(channel->ports + LBA_LOW, sector & 0xFF);
+    out8(channel->ports + LBA_MIDDLE, sector >> 8 & 0xFF);
+    out8(channel->ports + LBA_HIGH, sector >> 16 & 0xFF);
+}
+
+// A long (48-bit) command fills each register twice, with the high byte first.
+static void send_command(const struct ata_drive *drive, bool write, uint32_t sector, uint32_t count)
+{
+    const struct ata_channel *channel = drive->channel;
+    if (count > MOST_SHORT_SECTORS) {
+        out8(channel->ports + DEVICE, drive->select);
+        send_extent(channel, count >> 8, sector >> 24);
+        send_extent(channel, count, sector);
+        out8(channel->ports + COMMAND, write ? LONG_WRITE_DMA : LONG_READ_DMA);
+    } else {
+        out8(channel->ports + DEVICE, drive->select | sector >> 24);
+        send_extent(channel, count, sector); // a count of 0 means 256
+        out8(channel->ports + COMMAND, write ? WRITE_DMA : READ_DMA);
+    }
+}
+
 static void send_transfer(const struct ata_drive *drive)
 {
     struct ata_channel *channel = drive->channel;
@@ -139,16 +165,10 @@ static void send_transfer(const struct ata_drive *drive)
 
     const struct transfer *first = list_first(transfers, struct transfer, link);
     bool write = first->kind == TRANSFER_WRITE;
-    uint32_t sector = first->block * SECTORS_PER_BLOCK;
     uint8_t direction = write ? 0 : DMA_TO_MEMORY;
     out32(channel->dma + DMA_TABLE, physical_address(channel->table));
     out8(channel->dma + DMA_COMMAND, direction);
-    out8(channel->ports + DEVICE, drive->select | sector >> 24);
-    out8(channel->ports + SECTOR_COUNT, pages * SECTORS_PER_BLOCK & 0xFF); // 0 means 256
-    out8(channel->ports + LBA_LOW, sector & 0xFF);
-    out8(channel->ports + LBA_MIDDLE, sector >> 8 & 0xFF);
-    out8(channel->ports + LBA_HIGH, sector >> 16 & 0xFF);
-    out8(channel->ports + COMMAND, write ? WRITE_DMA : READ_DMA);
+    send_command(drive, write, first->block * SECTORS_PER_BLOCK, pages * SECTORS_PER_BLOCK);
     out8(channel->dma + DMA_COMMAND, direction | DMA_START);
 }
 

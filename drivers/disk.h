@@ -9,7 +9,7 @@
 #include "kernel/base/lib/base.h"
 #include "kernel/base/lib/list.h"
 
-#define DISK_MAX_PAGES 32 // 256 sectors: all that one 28-bit ATA command can move
+#define DISK_MAX_PAGES 64 // in one request
 
 // In order of urgency. A process waits for a read. Nobody waits for a prefetch yet, and if one went
 // between two writes, a hard disk would have to move its head there and back.

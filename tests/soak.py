@@ -35,7 +35,7 @@ def settings_for(seed):
         "timer_hz": timer_hz,
         "disk_delay_ms": choose([0, 1]) if timer_hz >= 1000 else 0,
         "scope": choose(["global", "global", "local"]),
-        "cluster": choose([32, 32, 5]),
+        "cluster": choose([64, 64, 5]),
         "pack": choose([1, 1, 1, 0]),
         "bridge": choose([1, 1, 1, 0]),
         "turn_ms": choose([20, 200]),

@@ -29,8 +29,8 @@ static uint16_t checksum(const struct frame *frame)
 // Null if the page has no swap slot, or the mode is off.
 static uint16_t *checksum_of_slot(const struct frame *frame)
 {
-    bool has_slot = frame->backing->disk == &swap_disk && frame->transfer.block != NO_BLOCK;
-    return slot_checksums && has_slot ? &slot_checksums[frame->transfer.block] : NULL;
+    uint32_t slot = slot_checksums ? slot_of_frame(frame) : 0;
+    return slot ? &slot_checksums[slot] : NULL;
 }
 
 static bool differs_from_slot(const struct frame *frame)

@@ -2,17 +2,21 @@
 // they keep falling in the same groups of pages, and those groups fit in memory. Then the rest of
 // each group will be wanted too, and is better read at once.
 //
-// If the faults are spread over more than memory, reading their neighbours would only push out
-// pages that are just as useful. So we need to tell the two cases apart.
+// Each page that we read pushes another out, which must be less useful or nothing is gained. Two
+// things show that it would not be. The faults may be spread over more groups than fit in memory.
+// Or the program may be rescuing recent victims, so it has not left its old working set.
 #include "mm/heap/frames.h"
 #include "mm/speed/speed.h"
 
-#define MOST_GROUPS 256
-// A fault in a recent group earns one point, and any other loses 7. So the score rises only while
-// more than 7 faults in 8 are in recent groups.
-#define PENALTY      7
-#define CONVINCED    32
+#define MOST_GROUPS 128
+// A fault in a recent group earns one point, and any other loses 3. So the score rises only while
+// more than 3 faults in 4 are in recent groups.
+#define PENALTY      3
+#define CONVINCED    16
 #define LEAST_FAULTS 6 // in one group, to leave out the odd one that is not part of the set
+// About a sixteenth of memory can be rescued. If those pages were as useful as the missing ones, so
+// many faults would seldom go by without a rescue.
+#define FAULTS_AFTER_RESCUE 64
 
 // The groups that have faulted lately, in a ring.
 static struct group {
@@ -20,7 +24,7 @@ static struct group {
     uint16_t faults;
     bool was_read;
 } recent[MOST_GROUPS];
-static uint32_t oldest, score;
+static uint32_t oldest, score, faults_to_wait;
 
 // Returns the group if it is recent. Otherwise it takes the place of the oldest.
 static struct group *note_group(const pte_t *first_entry)
@@ -40,17 +44,26 @@ static bool is_new(const struct group *group)
     uint32_t resident = 0;
     for (uint32_t place = 0; place < EXTENT_SLOTS; place++)
         resident += pte_is_resident(group->first_entry[place]);
-    return resident <= EXTENT_SLOTS / 5;
+    return resident <= EXTENT_SLOTS / 4;
+}
+
+void locality_note_rescue(void)
+{
+    faults_to_wait = FAULTS_AFTER_RESCUE;
 }
 
 bool locality_wants_group(const pte_t *pte)
 {
-    struct group *group = note_group(pte - place_in_group(pte));
+    if (faults_to_wait > 0)
+        faults_to_wait--;
+    struct group *group = note_group(group_of(pte));
     if (!group || group->was_read) { // if we read it and it faults again, it did not fit after all
         score -= MIN(score, PENALTY);
         return false;
     }
     score = MIN(score + 1, 2 * CONVINCED);
-    group->was_read = ++group->faults >= LEAST_FAULTS && score >= CONVINCED && is_new(group);
+    group->faults++;
+    bool has_moved = score >= CONVINCED && faults_to_wait == 0;
+    group->was_read = has_moved && group->faults >= LEAST_FAULTS && is_new(group);
     return group->was_read;
 }

@@ -14,7 +14,7 @@
 // Only a few at a time, since each turns a clean page into a dirty one.
 bool hook_find_slots(void)
 {
-    const uint32_t most = 2 * EXTENT_SLOTS;
+    const uint32_t most = EXTENT_SLOTS;
     uint32_t given = 0;
     list_for_each (frame, &swap_backing.frames, struct frame, in_backing) {
         if (!frame->mappings || frame_is_in_transit(frame) || swap_is_shared(frame))

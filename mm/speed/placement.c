@@ -1,7 +1,7 @@
 // Where in swap a page goes. A disk request costs much and its bytes cost little, so pages that
-// travel together should be neighbours on the disk. Swap is divided into extents of 32 slots.
+// travel together should be neighbours on the disk. Swap is divided into extents of 64 slots.
 //
-// Pages that are read in order want a *home*. Each aligned group of 32 virtual pages has its home
+// Pages that are read in order want a *home*. Each aligned group of 64 virtual pages has its home
 // in one extent, page i in slot i, however often and in whatever order they are evicted. No table
 // records the home: any neighbour that lives there shows the way.
 //
@@ -74,7 +74,7 @@ static uint32_t next_packed_slot(void)
     return last;
 }
 
-static uint32_t slot_of_frame(const struct frame *frame)
+uint32_t slot_of_frame(const struct frame *frame)
 {
     bool has_slot = frame->backing->disk == &swap_disk && frame->transfer.block != NO_BLOCK;
     return has_slot ? frame->transfer.block : 0;
@@ -96,7 +96,7 @@ static uint32_t find_slot_at_home(const struct frame *frame, const pte_t *pte)
     uint32_t place = place_in_group(pte), own = slot_of_frame(frame);
     if (is_at_home(own, place))
         return own;
-    const pte_t *group = pte - place;
+    const pte_t *group = group_of(pte);
     for (uint32_t distance = 1; distance < EXTENT_SLOTS; distance++) {
         uint32_t other = (place - distance) % EXTENT_SLOTS, slot = slot_of_entry(group[other]);
         if (is_at_home(slot, other) && swap_is_free(slot - other + place))
@@ -109,7 +109,7 @@ static uint32_t find_slot_at_home(const struct frame *frame, const pte_t *pte)
 static bool is_scattered(const pte_t *pte)
 {
     uint32_t first = place_in_group(pte), end = first + 1;
-    const pte_t *group = pte - first;
+    const pte_t *group = group_of(pte);
     while (first > 0 && pte_is_resident(group[first - 1]))
         first--;
     while (end < EXTENT_SLOTS && pte_is_resident(group[end]))
@@ -128,8 +128,10 @@ uint32_t hook_choose_slot(const struct frame *frame)
 
     bool should_pack = tunables.pack && tunables.cluster > 1 && is_private && is_scattered(pte);
     uint32_t packed = should_pack ? next_packed_slot() : 0;
-    if (packed || home)
-        return packed ? packed : home;
+    if (packed)
+        return packed;
+    if (home)
+        return home;
     uint32_t new_home = open_extent(EXTENT_HOME, swap_slots.count);
     return new_home ? new_home + place_in_group(pte) : 0;
 }
@@ -137,8 +139,11 @@ uint32_t hook_choose_slot(const struct frame *frame)
 void placement_keep_in_order(const struct space *space, uint32_t address)
 {
     const pte_t *pte = pagetable_find(space->directory, address);
-    for (uint32_t place = 0; pte && place < EXTENT_SLOTS; place++) {
-        pte_t entry = (pte - place_in_group(pte))[place];
+    if (!pte)
+        return;
+    const pte_t *group = group_of(pte);
+    for (uint32_t place = 0; place < EXTENT_SLOTS; place++) {
+        pte_t entry = group[place];
         uint32_t slot = slot_of_entry(entry);
         if (is_at_home(slot, place))
             *kind_at(slot) = EXTENT_READ_IN_ORDER;

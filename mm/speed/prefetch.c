@@ -99,6 +99,32 @@ static bool prefetch_pages(const struct fault *fault, struct page_range range)
     return has_room;
 }
 
+// A stream at full speed reads groups in order: the one that it leaves, and the one that it enters,
+// which may be its last.
+static void follow_stream(const struct fault *fault, struct stream *stream, uint32_t limit)
+{
+    uint32_t page = fault->address / PAGE_SIZE, previous = stream->last;
+    if (!prefetch_pages(fault, stream_advance(stream, page, limit)))
+        stream->frontier = page; // we shall have to ask again
+
+    bool is_at_full_speed = stream->window >= MIN(limit, EXTENT_SLOTS);
+    if (is_at_full_speed && previous / EXTENT_SLOTS != page / EXTENT_SLOTS) {
+        placement_keep_in_order(fault->space, previous * PAGE_SIZE);
+        placement_keep_in_order(fault->space, fault->address);
+    }
+}
+
+static void read_around(const struct fault *fault)
+{
+    if (!tunables.read_around || !tunables.rescue) // only rescues would tell us when to stop
+        return;
+    uint32_t first = fault->address / PAGE_SIZE - place_in_group(fault->pte);
+    if (fault->kind == FAULT_RESCUED)
+        locality_note_rescue();
+    else if (fault->kind == FAULT_SWAP_READ && locality_wants_group(fault->pte))
+        prefetch_pages(fault, (struct page_range){first, EXTENT_SLOTS});
+}
+
 STAGE void hook_read_ahead(struct fault *fault)
 {
     if (fault->frame->marks & MARK_PREFETCHED)
@@ -111,16 +137,9 @@ STAGE void hook_read_ahead(struct fault *fault)
     if ((options & REGION_SEQUENTIAL) && !stream_continues(stream, page))
         stream_presume(stream, page, limit);
 
-    uint32_t previous = stream->last;
-    if (!prefetch_pages(fault, stream_advance(stream, page, limit)))
-        stream->frontier = page; // we shall have to ask again
-    if (stream->window >= MIN(limit, EXTENT_SLOTS) &&
-        previous / EXTENT_SLOTS != page / EXTENT_SLOTS)
-        placement_keep_in_order(fault->space, previous * PAGE_SIZE);
-
-    bool is_random = fault->kind == FAULT_SWAP_READ && stream->window == 0;
-    if (is_random && tunables.read_around && locality_wants_group(fault->pte))
-        prefetch_pages(fault, (struct page_range){page - page % EXTENT_SLOTS, EXTENT_SLOTS});
+    follow_stream(fault, stream, limit);
+    if (stream->window == 0)
+        read_around(fault);
 }
 
 void cache_prefetch(struct cache *cache, struct stream *stream, uint32_t page)

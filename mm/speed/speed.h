@@ -7,8 +7,8 @@
 #include "mm/speed/stream.h"
 
 #define SPACE_STREAMS     8
-#define INSTRUCTION_PAGES 8  // the most that one instruction can need
-#define EXTENT_SLOTS      32 // the most that one disk request can move
+#define INSTRUCTION_PAGES 8              // the most that one instruction can need
+#define EXTENT_SLOTS      DISK_MAX_PAGES // so one request can move a whole extent
 
 struct process;
 
@@ -90,14 +90,24 @@ static inline uint32_t place_in_group(const pte_t *pte)
     return (uintptr_t)pte / sizeof *pte % EXTENT_SLOTS;
 }
 
+// The first entry of that group.
+static inline const pte_t *group_of(const pte_t *pte)
+{
+    return pte - place_in_group(pte);
+}
+
 // Call when swap has been opened. False if there is no memory.
 bool placement_init(void);
+// The slot that holds a copy of this page, perhaps a stale one, or 0.
+uint32_t slot_of_frame(const struct frame *frame);
 bool slot_is_packed(uint32_t slot);
-// The group of pages around this address has just been read in order. Never sleeps.
+// The group of pages around this address is being read in order. Never sleeps.
 void placement_keep_in_order(const struct space *space, uint32_t address);
 
 // ---- locality.c
 
+// Hears that a fault has rescued its page.
+void locality_note_rescue(void);
 // Hears of a major fault on this entry. Should the rest of its group be read too?
 bool locality_wants_group(const pte_t *pte);
 

@@ -24,7 +24,7 @@ GUEST_CASE(neighbours_travel_together)
 {
     size_t count = 2 * memory_pages();
     long long suspensions = counter("suspensions");
-    IN_CHILD(check_requests(pages_new(count, ZEROS), count, 12, 32));
+    IN_CHILD(check_requests(pages_new(count, ZEROS), count, 12, 64));
     CHECK_THAT(counter("suspensions"), ==, suspensions); // it ran alone, however large it was
     tunable_set_for_case("cluster", 1);
     check_requests(pages_new(count, ZEROS), count, 1, 1);
@@ -67,7 +67,7 @@ GUEST_CASE(pages_that_are_read_in_order_stay_together_through_long_churn)
     sweep(pages, count);
     churn(pages, count);
     CHECK_THAT(sweep(pages, count), >=, 10);
-    check_requests(pages, count, 12, 32);
+    check_requests(pages, count, 12, 64);
 }
 
 GUEST_CASE(without_packing_all_pages_stay_together)

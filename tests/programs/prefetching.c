@@ -113,6 +113,19 @@ GUEST_CASE(a_working_set_that_does_not_fit_is_soon_left_alone)
     }
 }
 
+// Just after a sweep, the missing pages are in a few whole groups, as they are after a move.
+GUEST_CASE(a_working_set_that_nearly_fits_is_not_mistaken_for_a_new_one)
+{
+    for (size_t percent = 115; percent <= 160; percent += 15) {
+        size_t count = memory_pages() * percent / 100;
+        page *pages = pages_new(count, FIRST);
+        long long before = counter("prefetched");
+        long long read = COUNT("swap_ins", wander(pages, count, 0));
+        CHECK_THAT(counter("prefetched") - before, <, 64 + read / 10);
+        pages_unmap(pages, count);
+    }
+}
+
 GUEST_CASE(madv_random_turns_it_off)
 {
     for (int in_file = 0; in_file <= 1; in_file++)

@@ -63,9 +63,9 @@ static int file; // that backs the pages, or -1
 
 static page *victims_new(void)
 {
-    // Pages travel together only within an aligned group of 32.
-    page *room = pages_new(64, ZEROS);
-    page *cluster = room + -(uintptr_t)room / PAGE % 32;
+    // Pages travel together only within an aligned group of 64.
+    page *room = pages_new(128, ZEROS);
+    page *cluster = room + -(uintptr_t)room / PAGE % 64;
     page *pages = file < 0 ? cluster : pages_map(VICTIMS, MAP_SHARED, file);
     pages_fill(pages, VICTIMS, FIRST);
     return pages;
