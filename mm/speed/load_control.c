@@ -59,7 +59,8 @@ static uint64_t turn_length(void)
     if (tunables.turn_ms)
         return tunables.turn_ms * NS_PER_MS;
     uint64_t request_us = counters.disk_busy_us / (counters.disk_reads + counters.disk_writes + 1);
-    uint64_t exchange = 2 * frames_limit / DISK_MAX_PAGES * request_us * NS_PER_US;
+    const uint32_t request_pages = DISK_MAX_PAGES / 2; // a working set has holes
+    uint64_t exchange = 2 * frames_limit / request_pages * request_us * NS_PER_US;
     return MAX(EXCHANGES_PER_TURN * exchange, SHORTEST_TURN);
 }
 

@@ -155,10 +155,11 @@ void cache_prefetch(struct cache *cache, struct stream *stream, uint32_t page)
     disk_start_both();
 }
 
-// Enough for a whole request, so that running short never splits one.
+// Enough for a whole request, unless that is more than the frames that prefetching may use. Freeing
+// more would take pages from the processes that are running.
 static bool wait_for_frames(void)
 {
-    uint32_t wanted = MIN(tunables.cluster, watermarks.high - watermarks.min);
+    uint32_t wanted = MIN(tunables.cluster, MAX(watermarks.low - watermarks.min, 1));
     disk_start_both();
     while (!can_spare(wanted))
         if (process_is_dying(current) || evict_pages(NULL, wanted, UINT32_MAX, BY_LOCAL) == 0)
@@ -184,8 +185,11 @@ void prefetch_range(struct space *space, uint32_t start, uint32_t end, bool only
                     goto done;
                 checked_at = counters.prefetched;
             }
-            if (!only_used || is_marked_used(space, address))
-                prefetch_address(space, region, address);
+            if (only_used && !is_marked_used(space, address))
+                continue;
+            while (!prefetch_address(space, region, address))
+                if (!wait_for_frames())
+                    goto done;
         }
     }
 done:
