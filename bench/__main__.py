@@ -36,7 +36,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--side", choices=["sweephand", "linux"], help="leave the other out")
     parser.add_argument("--repeats", metavar="N", type=int, choices=range(1, 100),
                         help=f"runs to take the median of (default {cases.REPEATS}, but 1 for "
-                             "programs, ram and hdd)")
+                             "programs, near, ram and hdd)")
     parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[],
                         help="a tunable for Sweephand, or policy=NAME")
     parser.add_argument("--plot", metavar="FILE", type=Path, default=paths.BUILD / "thrashing.svg",

@@ -31,6 +31,7 @@ class Setup:
 
 USUAL = Setup("Linux in a cgroup")
 WITH_PYTHON = replace(USUAL, packages=("python3",))
+NEARLY_FITS = Setup("Data that nearly fits: 20 MiB in 16 MiB")
 BY_RAM = Setup("Linux limited by RAM", cgroup=False)
 # A request takes 8 ms, so the runs are smaller. Its size is free, so Linux always reads ahead.
 SLOW_DISK = Setup("The slow disk, with 8 MiB of data in 4 MiB and 4,096 touches",
@@ -72,6 +73,7 @@ GROUPS = {
         Case("lua", "Lua", "lua /work/job.lua", in_shell=True),
         Case("python", "Python, dynamically linked", "PYTHONHASHSEED=0 python3 /work/job.py",
              in_shell=True, setup=WITH_PYTHON)],
+    "near": patterns("near-", "--size 20M", NEARLY_FITS),
     "ram": patterns("ram-", "--size 32M", BY_RAM),
     "hdd": patterns("hdd-", "--size 8M --touches 4096", SLOW_DISK),
 }

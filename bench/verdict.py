@@ -43,13 +43,14 @@ def report_speed(title: str, rows: list[Row], note: str) -> None:
 
 def request_ratios(row: Row) -> list[float | None]:
     """For each of our two policies: requests over those of Linux's best setting and over Linux's
-    fewest, and pages read over those of its best setting."""
+    fewest, and pages read over those of its best setting, from both disks and from swap alone."""
     ours, best = row.medians()
     fewest = row.fewest_requests()
     ratios: list[float | None] = []
     for run in (ours, row.other_policy):
         ratios += ([run.requests / best.requests, run.requests / fewest[0],
-                    run.pages_read / best.pages_read] if run and best and fewest else [None] * 3)
+                    run.pages_read / best.pages_read, run.swap_ins / best.swap_ins]
+                   if run and best and fewest else [None] * 4)
     return ratios
 
 
@@ -60,7 +61,7 @@ def report_requests(title: str, rows: list[Row]) -> None:
     means = [mean_of_patterns(rows, column) for column in zip(*ratios)]
     if any(means):
         table.append(["geometric mean of the five", *map(times, means), ""])
-    columns = ["requests", "over fewest", "pages read"]
+    columns = ["requests", "over fewest", "pages read", "from swap"]
     if table:
         tables.show(f"{title}: Sweephand's requests over Linux's",
                     ["workload", *columns, f"{OTHER_POLICY}: {columns[0]}", *columns[1:],

@@ -7,6 +7,7 @@ from statistics import median
 
 from bench import cases, tables
 from bench.ours import Sweephand
+from sweephand_cli import build, paths
 from sweephand_cli.machine import Machine, options
 
 USUAL = f"--mem {cases.RAM} --frames {cases.FRAMES}"
@@ -17,9 +18,11 @@ WORKLOADS = {  # as for `sweephand run`
                                  "--size 64M --rounds 999 & sleep 1; hello; sorting --size 64K'",
     "eight jobs": f"--frames 1024 {SLOW} -- batch --processes 8",
 }
+NOT_INLINED, PLAIN_KERNEL = "INLINE=0", "plain/sweephand.elf"  # a setting of make, not a tunable
 TRIALS = [  # the mechanism, the settings that turn it off, and a workload that should need it
     ("prefetching", "readahead=0", "loop"),
     ("clustering", "cluster=1", "loop"),
+    ("long requests", "cluster=32", "loop"),
     ("bridging", "bridge=0", "loop"),
     ("packing", "pack=0", "uniform"),
     ("reading around", "read_around=0", "phases"),
@@ -28,6 +31,8 @@ TRIALS = [  # the mechanism, the settings that turn it off, and a workload that 
     ("write-behind", "write_behind=0", "loop"),
     ("the daemon", "daemon=0", "loop"),
     ("load control", "load_control=0", "eight jobs"),
+    ("polling", "poll_us=0", "uniform"),
+    ("inlining across files", NOT_INLINED, "loop"),
 ]
 MEASURES = {"requests": ("disk_reads", "disk_writes"), "pages read": ("swap_ins", "file_ins"),
             "time": ("elapsed_us",)}  # each is a sum of counters
@@ -39,6 +44,8 @@ def machine_for(kernel: Sweephand, workload: str, settings: str) -> Machine:
     options.add_arguments(parser)
     options.add_program(parser)
     config = options.to_machine(parser.parse_args(shlex.split(WORKLOADS[workload])))
+    if settings == NOT_INLINED:
+        config, settings = replace(config, kernel_file=paths.BUILD / PLAIN_KERNEL), DEFAULTS
     changed = dict(options.split_pair(text, "the setting") for text in settings.split())
     return replace(config, timeout=cases.TIMEOUT,
                    settings={**kernel.base.settings, **config.settings, **changed})
@@ -51,6 +58,7 @@ def ratio(counters: tuple[str, ...], off: list[dict[str, int]], on: list[dict[st
 
 def report(kernel: Sweephand, repeats: int) -> None:
     """A workload's runs follow one another, so that a noisy moment on the host hits them alike."""
+    build.ensure(PLAIN_KERNEL)
     runs: dict[tuple[str, str], list[dict[str, int]]] = {}
     for workload in dict.fromkeys(workload for _, _, workload in TRIALS):
         for settings in [DEFAULTS, *(off for _, off, used in TRIALS if used == workload)] * repeats:

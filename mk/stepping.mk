@@ -3,7 +3,8 @@
 
 .PHONY: stepping-kernel
 stepping-kernel:
-	$(Q)$(MAKE) BUILD=$(BUILD)/stepping EXTRA_KERNEL_CFLAGS="$(EXTRA_KERNEL_CFLAGS) -O0 -g3" kernel
+	$(Q)$(MAKE) BUILD=$(BUILD)/stepping INLINE=0 \
+		EXTRA_KERNEL_CFLAGS="$(EXTRA_KERNEL_CFLAGS) -O0 -g3" kernel
 
 products: stepping-kernel
 

@@ -22,10 +22,11 @@ def test_linux_is_taken_at_its_best_median():
 
 
 def test_requests_are_compared_with_the_fastest_setting_and_with_the_one_that_makes_fewest():
-    linux = {SETTINGS[0]: [Sample(1, 100, 70, 0, 10)], SETTINGS[1]: [Sample(2, 400, 30, 0, 10)]}
-    row = versus.Row(cases.PAGING[0], [Sample(1, 50, 15, 0, 5)], linux,
-                     other_policy=Sample(1, 25, 8, 0, 2))
-    assert verdict.request_ratios(row) == [0.25, 0.5, 0.5, 0.125, 0.25, 0.25]
+    linux = {SETTINGS[0]: [Sample(1, 100, 70, 0, 10, swap_ins=100)],
+             SETTINGS[1]: [Sample(2, 400, 30, 0, 10, swap_ins=400)]}
+    row = versus.Row(cases.PAGING[0], [Sample(1, 50, 15, 0, 5, swap_ins=40)], linux,
+                     other_policy=Sample(1, 25, 8, 0, 2, swap_ins=15))
+    assert verdict.request_ratios(row) == [0.25, 0.5, 0.5, 0.4, 0.125, 0.25, 0.25, 0.15]
 
 
 def test_a_mean_is_of_all_five_patterns_and_nothing_else():
@@ -53,9 +54,12 @@ def test_calibration_gives_linux_the_frames_that_the_program_has_on_sweephand():
     assert linux.frames == 3000
 
 
-def test_each_trial_of_worth_changes_a_tunable():
+def test_each_trial_of_worth_changes_a_tunable_or_the_kernel():
     defined = (paths.ROOT / "mm/public/tunables.def").read_text()
     for _, settings, workload in worth.TRIALS:
+        if settings == worth.NOT_INLINED:
+            assert worth.machine_for(Sweephand({}), workload, settings).kernel != paths.KERNEL
+            continue
         usual, changed = (worth.machine_for(Sweephand({}), workload, text).settings
                           for text in (worth.DEFAULTS, settings))
         assert changed != usual

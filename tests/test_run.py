@@ -169,6 +169,13 @@ def test_the_shell_has_the_bundled_programs():
     assert b"8 MiB of RAM" in done.stderr
 
 
+def test_qemu_is_asked_about_io_uring_until_it_says_yes(monkeypatch, tmp_path):
+    answers = [False, True]
+    monkeypatch.setattr(host_io.paths, "CACHE", tmp_path / "cache")
+    monkeypatch.setattr(host_io, "qemu_has_io_uring", lambda: answers.pop(0))
+    assert [host_io.qemu_is_known_to_have_io_uring() for _ in range(3)] == [False, True, True]
+
+
 def test_a_host_that_forbids_io_uring_gets_threads(monkeypatch):
     monkeypatch.setattr(host_io, "IO_URING_SETUP", -1)  # there is no such system call
     monkeypatch.setattr(host_io, "method", host_io.method.__wrapped__)

@@ -38,9 +38,9 @@ class Code:
         self.directory = addresses["kernel_directory"] - KERNEL_BASE
         self.trap_entry = addresses["trap_entry"]
         # NASM calls a macro's labels ..@N. A function's own labels and the compiler's variants of
-        # it, such as f.part.0, are all f.
+        # it, such as f.part.0, are all f. The linker names source files, at addresses that are no code.
         self.names = {int(address, 16): name.partition(".")[0] for address, kind, name in symbols
-                      if kind in "tTW" and not name.startswith(".")}
+                      if kind in "tTW" and not name.startswith(".") and int(address, 16) >= self.start}
         self.starts = list(self.names)
 
     def holds(self, address: int) -> bool:
@@ -61,21 +61,28 @@ class Code:
         return self.holds(address) and self.before(address, CALL_SIZE) == CALL + distance
 
     def calls(self, registers: Registers, word_at: Callable[[int], int]) -> tuple[int, ...]:
-        """The start of each function on the stack, from the innermost to the latest trap."""
-        chain = [self.start_of(registers.eip)]
+        """An address in each function on the stack, from the innermost to the latest trap."""
+        start = self.start_of(registers.eip)
+        chain = [max(registers.eip - 1, start)]  # QEMU stops after a slow instruction, not at it
         # A function that has not made its frame, or has given it up, is not in the chain of frames.
-        chain += [self.start_of(word - 1) for word in map(word_at, (registers.esp,
-                                                                    registers.esp + 4))
-                  if self.returns_from(chain[0], word)]
+        chain += [word - 1 for word in map(word_at, (registers.esp, registers.esp + 4))
+                  if self.returns_from(start, word)]
         frame = registers.ebp
-        while len(chain) < DEEPEST and chain[-1] != self.trap_entry \
+        while len(chain) < DEEPEST and self.start_of(chain[-1]) != self.trap_entry \
                 and self.holds(address := word_at(frame + 4) - 1):
-            chain.append(self.start_of(address))
+            chain.append(address)
             frame = word_at(frame)
         return tuple(chain)
 
-    def functions(self, starts: list[int]) -> dict[int, Function]:
-        """With -i, an address's last line is about the function into which the rest is inlined."""
-        answer = host.call(f"{host.CROSS}addr2line", "-ai", "-e", self.kernel, *map(hex, starts))
-        files = [file_of(lines.splitlines()[-1]) for lines in f"\n{answer}".split("\n0x")[1:]]
-        return {start: Function(self.names[start], file) for start, file in zip(starts, files)}
+    def functions(self, addresses: list[int]) -> dict[int, list[Function]]:
+        """For each address, its function and then those into which that is inlined."""
+        answer = host.call(f"{host.CROSS}addr2line", "-afi", "-e", self.kernel,
+                           *map(hex, addresses))
+        return {address: self.functions_at(address, lines.splitlines()[1:])
+                for address, lines in zip(addresses, f"\n{answer}".split("\n0x")[1:])}
+
+    def functions_at(self, address: int, lines: list[str]) -> list[Function]:
+        """What a header defines, such as out8(), counts as part of its caller."""
+        *inlined, outer = map(Function, lines[::2], map(file_of, lines[1::2]))
+        return [*(function for function in inlined if not function.file.endswith(".h")),
+                Function(self.names[self.start_of(address)], outer.file)]

@@ -23,12 +23,12 @@ def lines(sampler: Sampler, unit: str, order: str, top: int) -> list[str]:
         each = f"{part / samples * sampler.seconds * 1e6 / units:.2f}" if units else "-"
         return f"{part / whole:>8.1%}{each:>10}"
 
-    functions = sampler.code.functions(list({start for stack in sampler.stacks for start in stack}))
-    own = Counter({function: 0 for function in functions.values()})
+    functions = sampler.code.functions(list({place for stack in sampler.stacks for place in stack}))
+    own = Counter({function: 0 for chain in functions.values() for function in chain})
     total = own.copy()
     for stack, times in sampler.stacks.items():
-        own[functions[stack[0]]] += times
-        total.update({functions[start]: times for start in stack})
+        own[functions[stack[0]][0]] += times
+        total.update({function: times for place in stack for function in functions[place]})
     ranked = [function for function, _ in (own if order == "self" else total).most_common(top)]
     width = max(len("function"), *(len(function.name) for function in ranked))
     per_unit = f"{'us/' + unit:>10}"
