@@ -32,6 +32,8 @@ def test_the_tables_add_up_and_name_the_sources(tmp_path):
     assert all(own[function] <= total[function] <= 100 for function in own)
     fault, entry = ("pager_fault", "mm/entry/fault.c"), ("trap_entry", "kernel/trap/vectors.asm")
     assert own[fault] < total[fault] < total[entry]
+    inlined = "fault_serve", "mm/fault.c"  # it has one caller, and no code of its own
+    assert 0 < total[inlined] <= total["fault_begin", "mm/fault.c"]
     assert [file for name, file in own if not (name.startswith("__") or  # the compiler's library
                                                (paths.ROOT / file).is_file())] == []
 

@@ -38,9 +38,10 @@ class Code:
         self.directory = addresses["kernel_directory"] - KERNEL_BASE
         self.trap_entry = addresses["trap_entry"]
         # NASM calls a macro's labels ..@N. A function's own labels and the compiler's variants of
-        # it, such as f.part.0, are all f. The linker names source files, at addresses that are no code.
+        # it, such as f.part.0, are all f. The linker's names for source files lie below the code.
         self.names = {int(address, 16): name.partition(".")[0] for address, kind, name in symbols
-                      if kind in "tTW" and not name.startswith(".") and int(address, 16) >= self.start}
+                      if kind in "tTW" and not name.startswith(".")
+                      and int(address, 16) >= self.start}
         self.starts = list(self.names)
 
     def holds(self, address: int) -> bool:
@@ -62,8 +63,7 @@ class Code:
 
     def calls(self, registers: Registers, word_at: Callable[[int], int]) -> tuple[int, ...]:
         """An address in each function on the stack, from the innermost to the latest trap."""
-        start = self.start_of(registers.eip)
-        chain = [max(registers.eip - 1, start)]  # QEMU stops after a slow instruction, not at it
+        chain, start = [registers.eip], self.start_of(registers.eip)
         # A function that has not made its frame, or has given it up, is not in the chain of frames.
         chain += [word - 1 for word in map(word_at, (registers.esp, registers.esp + 4))
                   if self.returns_from(start, word)]
