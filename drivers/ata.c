@@ -129,7 +129,7 @@ struct ata_drive *ata_open(enum ata_position position, void (*handler)(void), ui
 }
 
 // Takes the low byte of `count`, and the low three of `sector`.
-static void send_extent(const struct ata_channel *channel, uint32_t count, uint32_t sector)
+static void send_range(const struct ata_channel *channel, uint32_t count, uint32_t sector)
 {
     out8(channel->ports + SECTOR_COUNT, count & 0xFF);
     out8(channel->ports + LBA_LOW, sector & 0xFF);
@@ -143,12 +143,12 @@ static void send_command(const struct ata_drive *drive, bool write, uint32_t sec
     const struct ata_channel *channel = drive->channel;
     if (count > MOST_SHORT_SECTORS) {
         out8(channel->ports + DEVICE, drive->select);
-        send_extent(channel, count >> 8, sector >> 24);
-        send_extent(channel, count, sector);
+        send_range(channel, count >> 8, sector >> 24);
+        send_range(channel, count, sector);
         out8(channel->ports + COMMAND, write ? LONG_WRITE_DMA : LONG_READ_DMA);
     } else {
         out8(channel->ports + DEVICE, drive->select | sector >> 24);
-        send_extent(channel, count, sector); // a count of 0 means 256
+        send_range(channel, count, sector); // a count of 0 means 256
         out8(channel->ports + COMMAND, write ? WRITE_DMA : READ_DMA);
     }
 }

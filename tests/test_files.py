@@ -19,7 +19,7 @@ def e2tool(name, *args):
     return done.stdout
 
 
-def make_disk(directory, *options):
+def make_disk(directory, *options, size="16M"):
     """An image from plain mke2fs, with BusyBox as /bin/sh and a file named /work/data."""
     tree = directory / "tree"
     for name in ("bin", "dev", "proc", "work"):
@@ -28,7 +28,7 @@ def make_disk(directory, *options):
     (tree / "bin/sh").chmod(0o755)
     (tree / "work/data").write_text("data\n")
     image = directory / "root.img"
-    e2tool("mke2fs", "-q", "-t", "ext2", "-b", 4096, *options, "-d", tree, image, "16M")
+    e2tool("mke2fs", "-q", "-t", "ext2", "-b", 4096, *options, "-d", tree, image, size)
     return image
 
 
@@ -75,6 +75,22 @@ def test_a_disk_from_plain_mke2fs_keeps_what_was_written(tmp_path):
     numbers = "".join(f"{n}\n" for n in range(1, 30001)).encode()
     assert e2tool("debugfs", "-R", "cat /work/c/b/numbers", image) == numbers
     assert shell("cat link", root_image=image).stdout == numbers
+
+
+def test_long_requests_reach_beyond_the_24_low_bits_of_a_sector_number(tmp_path):
+    image = make_disk(tmp_path, "-N", 2048, "-O", "^resize_inode", size="9G")
+    data = random.Random(1).randbytes(2 * MIB)
+    (tmp_path / "far").write_bytes(data)
+    first_far_block = 2**24 // 8
+    (tmp_path / "script").write_text(f"setb 1 {first_far_block}\nwrite {tmp_path}/far /work/far\n")
+    e2tool("debugfs", "-w", "-f", tmp_path / "script", image)
+    subprocess.run([host.require("e2fsck"), "-fy", image], capture_output=True)  # frees the rest
+    assert int(e2tool("debugfs", "-R", "bmap /work/far 0", image)) > first_far_block
+
+    result = shell("cat far; dd if=far of=far bs=1M count=1 seek=1 conv=notrunc", root_image=image)
+    assert result.stdout == data
+    assert e2tool("debugfs", "-R", "cat /work/far", image) == 2 * data[:MIB]
+    assert result.stats["file_outs"] > 32 * (result.stats["disk_writes"] - 5)
 
 
 @pytest.mark.parametrize("options, damage, message", [

@@ -152,6 +152,15 @@ GUEST_CASE(madv_willneed_reads_in_the_background)
     }
 }
 
+GUEST_CASE(madv_willneed_skips_nothing_when_fewer_frames_are_free_than_a_group_needs)
+{
+    tunable_set_for_case("low_free", 20);
+    tunable_set_for_case("high_free", 30);
+    page *pages = stored_pages(false);
+    pages_new(memory_pages(), SECOND); // fills the frames that they left
+    CHECK_THAT(COUNT("prefetched", pages_advise(pages, 200, MADV_WILLNEED)), >=, 200);
+}
+
 GUEST_CASE(pages_that_leave_untouched_count_as_wasted)
 {
     tunable_set_for_case("readahead", 0); // or our own code would be counted too
