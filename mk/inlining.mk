@@ -5,8 +5,12 @@
 ifneq ($(INLINE),0)
 ON_THE_FAULT_PATH := $(filter-out mm/policy/% mm/setup/%,$(filter \
 	mm/% drivers/% kernel/trap/% kernel/base/cpu/% kernel/base/sched/%,$(KERNEL_SOURCES)))
+INLINED_OBJECTS := $(ON_THE_FAULT_PATH:%=$(BUILD)/obj/%.o)
+# With DWARF 5, Debian 12's addr2line loses the names of some source files.
+INLINING_FLAGS := -O3 -flto=$(JOBS) -gdwarf-4
 
-$(ON_THE_FAULT_PATH:%=$(BUILD)/obj/%.o): KERNEL_CFLAGS += -O3 -flto
-$(ON_THE_FAULT_PATH:%=$(BUILD)/obj/%.o): mk/inlining.mk
-$(BUILD)/sweephand.elf: private KERNEL_LDFLAGS += $(filter-out -MMD -MP,$(KERNEL_CFLAGS)) -flto=$(JOBS)
+$(INLINED_OBJECTS): mk/inlining.mk
+$(INLINED_OBJECTS): KERNEL_CFLAGS += $(INLINING_FLAGS)
+$(BUILD)/sweephand.elf: private KERNEL_LDFLAGS += \
+	$(filter-out -MMD -MP,$(KERNEL_CFLAGS)) $(INLINING_FLAGS)
 endif

@@ -167,6 +167,14 @@ static bool wait_for_frames(void)
     return true;
 }
 
+// Tries only twice, because finding a file's page can itself use up the frames that we waited for.
+static bool prefetch_patiently(const struct space *space, const struct region *region,
+                               uint32_t address)
+{
+    return prefetch_address(space, region, address) ||
+           (wait_for_frames() && prefetch_address(space, region, address));
+}
+
 static bool is_marked_used(const struct space *space, uint32_t address)
 {
     const pte_t *pte = pagetable_find(space->directory, address);
@@ -185,11 +193,9 @@ void prefetch_range(struct space *space, uint32_t start, uint32_t end, bool only
                     goto done;
                 checked_at = counters.prefetched;
             }
-            if (only_used && !is_marked_used(space, address))
-                continue;
-            while (!prefetch_address(space, region, address))
-                if (!wait_for_frames())
-                    goto done;
+            bool is_wanted = !only_used || is_marked_used(space, address);
+            if (is_wanted && !prefetch_patiently(space, region, address))
+                goto done;
         }
     }
 done:

@@ -27,7 +27,10 @@ def objfile() -> Any:
 
 @functools.cache
 def symbol(name: str) -> Any:
-    found = objfile().lookup_global_symbol(name) or objfile().lookup_static_symbol(name)
+    """Inlining across files leaves two symbols for some static variables, one without a place."""
+    found = objfile().lookup_global_symbol(name) or next(
+        (static for static in gdb.lookup_static_symbols(name)
+         if static.symtab.objfile == objfile() and static.value().address is not None), None)
     if found is None:
         raise gdb.GdbError(f"This kernel has no `{name}`; {IF_RENAMED}.")
     return found
