@@ -74,15 +74,20 @@ class Code:
             frame = word_at(frame)
         return tuple(chain)
 
-    def functions(self, addresses: list[int]) -> dict[int, list[Function]]:
+    def look_up(self, addresses: list[int]) -> dict[int, list[Function]]:
         """For each address, its function and then those into which that is inlined."""
         answer = host.call(f"{host.CROSS}addr2line", "-afi", "-e", self.kernel,
                            *map(hex, addresses))
-        return {address: self.functions_at(address, lines.splitlines()[1:])
-                for address, lines in zip(addresses, f"\n{answer}".split("\n0x")[1:])}
+        parts = [part.splitlines()[1:] for part in f"\n{answer}".split("\n0x")[1:]]
+        return {address: list(map(Function, lines[::2], map(file_of, lines[1::2])))
+                for address, lines in zip(addresses, parts)}
 
-    def functions_at(self, address: int, lines: list[str]) -> list[Function]:
-        """What a header defines, such as out8(), counts as part of its caller."""
-        *inlined, outer = map(Function, lines[::2], map(file_of, lines[1::2]))
-        return [*(function for function in inlined if not function.file.endswith(".h")),
-                Function(self.names[self.start_of(address)], outer.file)]
+    def functions(self, addresses: list[int]) -> dict[int, list[Function]]:
+        """The same, but what a header defines, such as out8(), counts as part of its caller. The
+        outermost is known by its start, since padding within a function has no source line."""
+        starts = list(map(self.start_of, addresses))
+        found = self.look_up(list({*addresses, *starts}))
+        return {address: [*(inlined for inlined in found[address][:-1]
+                            if inlined.file.endswith(".c")),
+                          Function(self.names[start], found[start][-1].file)]
+                for address, start in zip(addresses, starts)}
