@@ -46,7 +46,8 @@ $(BUILD)/obj/%.asm.o: %.asm Makefile
 	$(call step,NASM)
 	$(Q)nasm -f elf32 -g -F dwarf -I. -MD $(@:.o=.d) -MP $< -o $@
 
-$(BUILD)/sweephand.elf: $(KERNEL_OBJECTS) linker.ld $(BUILD)/sources.list
+# $$ waits until mk/inlining.mk has had its say.
+$(BUILD)/sweephand.elf: $$(KERNEL_OBJECTS) linker.ld $(BUILD)/sources.list
 	$(call step,LD)
 	$(Q)$(CROSS)gcc $(KERNEL_LDFLAGS) -T linker.ld $(KERNEL_OBJECTS) -lgcc -o $@.new
 	$(publish)

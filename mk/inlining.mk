@@ -1,16 +1,21 @@
 # An emulator has to look up the target of every return, so the pager's many small functions cost it
-# dearly. This lets the linker inline them across files, which makes linking take about two seconds.
-# The kernel for the debugger does without it, and so do handouts, which lack this file.
+# dearly. This joins the files on a fault's path into one object, and inlines across them. That takes
+# a few seconds, so the kernel for the debugger does without it, and so do handouts.
 
 ifneq ($(INLINE),0)
-ON_THE_FAULT_PATH := $(filter-out mm/policy/% mm/setup/%,$(filter \
+FAULT_PATH_SOURCES := $(filter-out mm/policy/% mm/setup/% %.asm,$(filter \
 	mm/% drivers/% kernel/trap/% kernel/base/cpu/% kernel/base/sched/%,$(KERNEL_SOURCES)))
-INLINED_OBJECTS := $(ON_THE_FAULT_PATH:%=$(BUILD)/obj/%.o)
-# With DWARF 5, Debian 12's addr2line loses the names of some source files.
-INLINING_FLAGS := -O3 -flto=$(JOBS) -gdwarf-4
+FAULT_PATH_OBJECTS := $(FAULT_PATH_SOURCES:%=$(BUILD)/obj/%.o)
+KERNEL_OBJECTS := $(filter-out $(FAULT_PATH_OBJECTS),$(KERNEL_OBJECTS)) $(BUILD)/obj/fault_path.o
 
-$(INLINED_OBJECTS): mk/inlining.mk
-$(INLINED_OBJECTS): KERNEL_CFLAGS += $(INLINING_FLAGS)
-$(BUILD)/sweephand.elf: private KERNEL_LDFLAGS += \
-	$(filter-out -MMD -MP,$(KERNEL_CFLAGS)) $(INLINING_FLAGS)
+# With several partitions, or with DWARF 5, addr2line and GDB lose track of some of the symbols.
+INLINING_FLAGS := -O3 -flto -flto-partition=one -gdwarf-4
+
+$(FAULT_PATH_OBJECTS): mk/inlining.mk
+$(FAULT_PATH_OBJECTS): KERNEL_CFLAGS += $(INLINING_FLAGS)
+
+$(BUILD)/obj/fault_path.o: $(FAULT_PATH_OBJECTS) $(BUILD)/sources.list
+	$(call step,LTO)
+	$(Q)$(CROSS)gcc $(filter-out -MMD -MP,$(KERNEL_CFLAGS)) $(INLINING_FLAGS) -r -nostdlib -no-pie \
+		-flinker-output=nolto-rel $(FAULT_PATH_OBJECTS) -o $@
 endif
