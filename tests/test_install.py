@@ -56,4 +56,4 @@ def test_install_and_deb(place):
     page = student("man", "--warnings", "sweephand")
     assert "--stats FILE" in page and "EXIT STATUS" in page
     use_as_a_student(place / "deb/usr", place / "second")
-    assert not (place / "second/.cache/sweephand/i386").exists(), "a plain program needs no download"
+    assert not (place / "second/.cache/sweephand/i386").exists(), "nothing should be downloaded"
