@@ -28,6 +28,7 @@ GUEST_CASE(a_hot_page_outlives_cold_ones)
 
 GUEST_CASE(a_read_only_pass_writes_nothing)
 {
+    tunable_set_for_case("pack", 0); // or the pass would send packed pages home
     size_t count = 3 * memory_pages();
     page *pages = pages_new(count, FIRST);
     pages_evict(pages, count);
